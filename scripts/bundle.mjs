@@ -13,7 +13,7 @@ const { dependencies } = JSON.parse(readFileSync(inRoot("package.json"), "utf8")
 const hideComputedImport = {
   name: "hide-computed-import",
   setup(bundler) {
-    bundler.onLoad({ filter: /src\/pool\/pool\.ts$/ }, ({ path }) => ({
+    bundler.onLoad({ filter: /runtime\/pool\/pool\.ts$/ }, ({ path }) => ({
       // esbuild would bundle every file that a bare template could name.
       contents: readFileSync(path, "utf8").replace(/import\((`.*`)\)/, "import(String($1))"),
       loader: "ts",

@@ -9,5 +9,7 @@ const cache = `${__dirname}/cli.cache`;
 const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
 const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
 
-script.runInThisContext()(require, require("node:url").pathToFileURL(filename).href);
+// The bundle finds the package from a module's URL, so it is given that of its own entry point.
+const entry = require("node:url").pathToFileURL(`${__dirname}/cli/main.js`);
+script.runInThisContext()(require, entry.href);
 module.exports = { script, cache };

@@ -30,7 +30,7 @@ export UBSAN_OPTIONS="log_path='$reports/ubsan':print_stacktrace=1"
 export LOEWNER_ADDON=$out/Sanitize/loewner.node
 
 # Options alone name no tests.
-[[ ${1:--} != -* ]] || set -- test/kernels test/solvers test/core "$@"
+[[ ${1:--} != -* ]] || set -- test/solvers test/methods test/api test/verify "$@"
 status=0
 LD_PRELOAD=$preload node node_modules/vitest/vitest.mjs run "$@" || status=$?
 

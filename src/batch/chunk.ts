@@ -1,12 +1,12 @@
 // Several jobs in one trip to a child process.
 
-import type { Context } from "../context.js";
+import type { Context } from "../core/context.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import { type PackedEllipsoid, unpack } from "../ellipsoid/publish.js";
-import { asLoewnerError } from "../errors.js";
-import { solveSet } from "../pipeline.js";
-import { runInPool } from "../pool/pool.js";
-import type { Result, StoredResult } from "../result.js";
+import { type PackedEllipsoid, unpack } from "../ellipsoid/to-doubles.js";
+import { asLoewnerError } from "../core/errors.js";
+import { solveSet } from "../api/pipeline.js";
+import { runInPool } from "../runtime/pool/pool.js";
+import type { Result, StoredResult } from "../api/result.js";
 import type { Job, Outcome } from "./job.js";
 
 /** A child starts no job after this long, so that an idle core can have the rest of its chunk. */

@@ -1,7 +1,7 @@
-import { abortError } from "../context.js";
-import { invalidInput } from "../errors.js";
-import { describe } from "../input/arrays.js";
-import { type EncloseOptions, readOptions } from "../options.js";
+import { abortError } from "../core/context.js";
+import { invalidInput } from "../core/errors.js";
+import { describe } from "../core/input/arrays.js";
+import { type EncloseOptions, readOptions } from "../api/options.js";
 import type { SetInput } from "../sets/types.js";
 import type { Outcome } from "./job.js";
 

@@ -1,8 +1,8 @@
 // Reads ahead of the solves by a bounded amount, and gives their outcomes in the order of the input.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { createContext, type RunOptions, throwIfAborted } from "../context.js";
-import { LoewnerError } from "../errors.js";
+import { createContext, type RunOptions, throwIfAborted } from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
 import type { Outcome, SizedJob } from "./job.js";
 import { Scheduler, SLICE_MS } from "./scheduler.js";
 

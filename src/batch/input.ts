@@ -2,7 +2,7 @@
 
 import { open } from "node:fs/promises";
 import type { Readable } from "node:stream";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { binaryKind } from "../io/encoding.js";
 import { fileError, inputName } from "../io/files.js";
 import { ownedBy, type Shard } from "./shard.js";

@@ -1,12 +1,12 @@
 // From a line of input to a job.
 
 import { distance } from "fastest-levenshtein";
-import { asLoewnerError, invalidInput, type LoewnerError } from "../errors.js";
-import { type Fields, readObject } from "../input/fields.js";
+import { asLoewnerError, invalidInput, type LoewnerError } from "../core/errors.js";
+import { type Fields, readObject } from "../core/input/fields.js";
 import { isObject, unwrap } from "../io/json-set.js";
 import { parseJson } from "../io/json.js";
 import { checkFileSize } from "../io/size-checks.js";
-import { type EncloseOptions, readOptions } from "../options.js";
+import { type EncloseOptions, readOptions } from "../api/options.js";
 import type { InputLine } from "./input.js";
 import { readJob, type SizedJob } from "./job.js";
 

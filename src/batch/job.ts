@@ -1,7 +1,7 @@
-import { asLoewnerError, type LoewnerError } from "../errors.js";
+import { asLoewnerError, type LoewnerError } from "../core/errors.js";
 import { wantsSdp } from "../methods/method.js";
-import type { Plan } from "../options.js";
-import type { Result } from "../result.js";
+import type { Plan } from "../api/options.js";
+import type { Result } from "../api/result.js";
 import { type NormalSet, soleBody } from "../sets/normal-form.js";
 import { readSet } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";

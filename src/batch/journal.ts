@@ -1,8 +1,8 @@
 // An append-only JSON Lines file of objects, which survives a kill at any moment.
 
 import * as fs from "node:fs";
-import { invalidInput, type LoewnerError } from "../errors.js";
-import type { Fields } from "../input/fields.js";
+import { invalidInput, type LoewnerError } from "../core/errors.js";
+import type { Fields } from "../core/input/fields.js";
 import { fileError } from "../io/files.js";
 import { type Lock, lockFile } from "./lock.js";
 import { splitLines } from "./split-lines.js";

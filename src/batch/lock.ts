@@ -7,7 +7,7 @@ import * as fs from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 
 const HEARTBEAT_MS = 2_000;
 /** Another machine's writer counts as dead after ten missed heartbeats. */

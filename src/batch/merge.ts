@@ -2,7 +2,7 @@
 
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { fileError } from "../io/files.js";
 import type { Input, InputLine } from "./input.js";
 import { type JournalEntry, readJournal } from "./journal.js";

@@ -1,8 +1,8 @@
 // A batch's output: one record a line, which names the input and the options that it came from.
 
 import { createHash } from "node:crypto";
-import { invalidInput, LoewnerError } from "../errors.js";
-import { type EncloseOptions, readOptions } from "../options.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { type EncloseOptions, readOptions } from "../api/options.js";
 import type { InputLine } from "./input.js";
 import type { Outcome } from "./job.js";
 import { type JournalEntry, notOurs } from "./journal.js";

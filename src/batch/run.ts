@@ -1,7 +1,7 @@
 // A batch from JSON Lines to JSON Lines. Records are written in order, so a stopped run leaves a
 // prefix of its output, and the next one only has to check that prefix and go on.
 
-import type { EncloseOptions } from "../options.js";
+import type { EncloseOptions } from "../api/options.js";
 import { solveInOrder } from "./in-order.js";
 import type { Input, InputLine } from "./input.js";
 import { type Item, itemReader } from "./item.js";

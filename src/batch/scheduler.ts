@@ -3,9 +3,9 @@
 
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isTimeout } from "../context.js";
-import { asLoewnerError, type LoewnerError } from "../errors.js";
-import { finishResult } from "../result.js";
+import { isTimeout } from "../core/context.js";
+import { asLoewnerError, type LoewnerError } from "../core/errors.js";
+import { finishResult } from "../api/result.js";
 import { solveChunk, solveJob } from "./chunk.js";
 import type { Kind, Outcome, SizedJob } from "./job.js";
 

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 
 /** One of `count` interleaved parts of some work. `index` counts from 0; users count from 1. */
 export type Shard = { index: number; count: number };

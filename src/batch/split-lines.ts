@@ -1,4 +1,4 @@
-import { LIMITS } from "../limits.js";
+import { LIMITS } from "../core/limits.js";
 
 export interface RawLine {
   /** Counted from 1. */

@@ -1,7 +1,7 @@
 // Example 1: the radii around the unit cube with Σx ≤ √K.
 
-import { LoewnerError } from "../errors.js";
-import { chippedCube } from "../families.js";
+import { LoewnerError } from "../core/errors.js";
+import { chippedCube } from "../sets/families.js";
 import { dot, largest, range } from "../linalg/matrix.js";
 import { encloseFully, PRINTABLE_GAP } from "./solve.js";
 import { estimate } from "./statistics.js";

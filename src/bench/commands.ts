@@ -2,8 +2,8 @@ import { execFile } from "node:child_process";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { abortError, afterDeadline, createContext, timeoutError } from "../context.js";
-import { LoewnerError } from "../errors.js";
+import { abortError, afterDeadline, createContext, timeoutError } from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
 import { unavailable } from "./solve.js";
 import type { Limits } from "./types.js";
 

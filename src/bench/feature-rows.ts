@@ -1,12 +1,12 @@
 // The project's targets for what is built on solving: bounds, proofs, applications and the command.
 
 import { encloseMany } from "../batch/enclose-many.js";
-import { enclose } from "../enclose.js";
-import { LoewnerError } from "../errors.js";
-import { randomPolytope } from "../families.js";
+import { enclose } from "../api/enclose.js";
+import { LoewnerError } from "../core/errors.js";
+import { randomPolytope } from "../sets/families.js";
 import { readJson } from "../io/json.js";
 import { largest, range } from "../linalg/matrix.js";
-import { packagePath } from "../package-root.js";
+import { packagePath } from "../core/package-root.js";
 import { reach, type ReachSystem } from "../reach/index.js";
 import { verify } from "../verify/verify.js";
 import { runCommand } from "./commands.js";

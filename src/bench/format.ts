@@ -1,5 +1,5 @@
 import Papa from "papaparse";
-import { readChoice } from "../input/fields.js";
+import { readChoice } from "../core/input/fields.js";
 import { LEAST_TO_JUDGE } from "./statistics.js";
 import type { BenchReport, Cell, Table, Unit } from "./types.js";
 

@@ -4,13 +4,13 @@ import type { ChildProcess } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
 import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { CORES, createContext } from "../context.js";
-import type { Blas } from "../doctor.js";
+import { CORES, createContext } from "../core/context.js";
+import type { Blas } from "../api/doctor.js";
 import { multiply } from "../linalg/lapack.js";
 import { sum, tabulate } from "../linalg/matrix.js";
-import { callRoutine } from "../native/addon.js";
-import { packageVersion } from "../package-root.js";
-import { runInPool } from "../pool/pool.js";
+import { callRoutine } from "../runtime/addon.js";
+import { packageVersion } from "../core/package-root.js";
+import { runInPool } from "../runtime/pool/pool.js";
 import { timeWarm } from "./rows.js";
 import type { Limits } from "./types.js";
 

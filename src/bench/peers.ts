@@ -2,14 +2,14 @@
 
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { LoewnerError } from "../errors.js";
-import { exportSdp } from "../export.js";
-import { type GeneratedPolytope, randomPolytope } from "../families.js";
+import { LoewnerError } from "../core/errors.js";
+import { exportSdp } from "../api/export.js";
+import { type GeneratedPolytope, randomPolytope } from "../sets/families.js";
 import { formatSdpa } from "../io/sdpa.js";
 import type { Matrix } from "../linalg/matrix.js";
-import type { EncloseOptions } from "../options.js";
+import type { EncloseOptions } from "../api/options.js";
 import type { SetInput } from "../sets/types.js";
-import { DEFAULT_TOLERANCE } from "../tolerances.js";
+import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
 import { runCommand, withFiles } from "./commands.js";
 import { cellsOf, picked, type Row, ROW_SECONDS, taskOf, timeWarm } from "./rows.js";
 import { gaussianPoints } from "./sets.js";

@@ -1,8 +1,8 @@
 // Section 5.1: Tables 1 to 3, and the suboptimality for the sizes that Table 1 lacks.
 
-import { enclose } from "../enclose.js";
-import { randomPolytope } from "../families.js";
-import { DEFAULT_TOLERANCE } from "../tolerances.js";
+import { enclose } from "../api/enclose.js";
+import { randomPolytope } from "../sets/families.js";
+import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
 import { range } from "../linalg/matrix.js";
 import {
   PAPER_POLYTOPES,

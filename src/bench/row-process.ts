@@ -1,6 +1,6 @@
 // The entry point of a process that measures one row of the speed suite. Its parent ends it.
 
-import { asLoewnerError } from "../errors.js";
+import { asLoewnerError } from "../core/errors.js";
 import { watchChildren } from "./machine.js";
 import { type RowReply, type RowRequest, speedRows } from "./speed.js";
 

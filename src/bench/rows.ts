@@ -1,6 +1,6 @@
 // The suites `speed` and `peers` are lists of named rows, each measured once and side by side.
 
-import { timeoutError } from "../context.js";
+import { timeoutError } from "../core/context.js";
 import { estimate, quantile } from "./statistics.js";
 import type { Cell, Limits, Records, Settings, Task, Unit, Values } from "./types.js";
 

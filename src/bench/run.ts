@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import { Journal, readJournal } from "../batch/journal.js";
 import { ownedBy, type Shard } from "../batch/shard.js";
-import { abortError, isTimeout, type Progress } from "../context.js";
-import { asLoewnerError, invalidInput } from "../errors.js";
-import { readList } from "../input/arrays.js";
-import { readObject, readRunOptions } from "../input/fields.js";
+import { abortError, isTimeout, type Progress } from "../core/context.js";
+import { asLoewnerError, invalidInput } from "../core/errors.js";
+import { readList } from "../core/input/arrays.js";
+import { readObject, readRunOptions } from "../core/input/fields.js";
 import { readBytes } from "../io/files.js";
 import { chipped } from "./chipped.js";
 import { inventory } from "./inventory.js";

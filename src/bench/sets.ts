@@ -1,8 +1,8 @@
 // Seeded sets that only the benchmarks use.
 
-import { randomPolytope } from "../families.js";
+import { randomPolytope } from "../sets/families.js";
 import { add, apply, identity, type Matrix, scale, tabulate } from "../linalg/matrix.js";
-import { createRandom } from "../random.js";
+import { createRandom } from "../core/random.js";
 import { ellipsoid, intersection } from "../sets/constructors.js";
 import type { EllipsoidSet, SetInput } from "../sets/types.js";
 

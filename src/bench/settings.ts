@@ -1,7 +1,7 @@
 import { basename, extname } from "node:path";
 import { type Shard, WHOLE } from "../batch/shard.js";
-import { invalidInput, LoewnerError } from "../errors.js";
-import { describe, readList } from "../input/arrays.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { describe, readList } from "../core/input/arrays.js";
 import {
   type Fields,
   readChoice,
@@ -10,7 +10,7 @@ import {
   readObject,
   readPositive,
   suggest,
-} from "../input/fields.js";
+} from "../core/input/fields.js";
 import { peerRows } from "./peers.js";
 import { matches } from "./rows.js";
 import { speedRows } from "./speed.js";

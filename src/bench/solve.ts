@@ -1,10 +1,10 @@
 // Solves whose figures can be reported. Anything short of that is an error, which marks its cell.
 
-import { timeoutError } from "../context.js";
-import { enclose } from "../enclose.js";
-import { LoewnerError } from "../errors.js";
-import type { EncloseOptions } from "../options.js";
-import type { Result } from "../result.js";
+import { timeoutError } from "../core/context.js";
+import { enclose } from "../api/enclose.js";
+import { LoewnerError } from "../core/errors.js";
+import type { EncloseOptions } from "../api/options.js";
+import type { Result } from "../api/result.js";
 import type { SetInput } from "../sets/types.js";
 import type { Limits } from "./types.js";
 

@@ -1,10 +1,10 @@
 // The project's targets for solving. Times are for two cores, with set-up and certificate included.
 
 import { basename, extname } from "node:path";
-import { inscribe } from "../enclose.js";
-import { chippedCube, randomPolytope, tangentPolytope } from "../families.js";
+import { inscribe } from "../api/enclose.js";
+import { chippedCube, randomPolytope, tangentPolytope } from "../sets/families.js";
 import { readSet } from "../io/read-set.js";
-import type { EncloseOptions } from "../options.js";
+import type { EncloseOptions } from "../api/options.js";
 import type { SetInput } from "../sets/types.js";
 import { peakMegabytes, productSeconds } from "./machine.js";
 import { type Measure, type Row, timeWarm } from "./rows.js";

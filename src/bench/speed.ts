@@ -1,9 +1,9 @@
 // Each row runs in a fresh process, so that its memory and its pool are its own.
 
 import { fork } from "node:child_process";
-import { abortError, afterDeadline, createContext } from "../context.js";
-import { asLoewnerError, LoewnerError } from "../errors.js";
-import { packagePath } from "../package-root.js";
+import { abortError, afterDeadline, createContext } from "../core/context.js";
+import { asLoewnerError, LoewnerError } from "../core/errors.js";
+import { packagePath } from "../core/package-root.js";
 import { featureRows } from "./feature-rows.js";
 import { cellsOf, picked, type Row, ROW_SECONDS, taskOf } from "./rows.js";
 import { solvingRows } from "./speed-rows.js";

@@ -1,8 +1,8 @@
 // What has been measured. On disk each run writes a header line, then a line for each task.
 
 import { type JournalEntry, notOurs } from "../batch/journal.js";
-import { invalidInput } from "../errors.js";
-import { readObject } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { readObject } from "../core/input/fields.js";
 import { readSettings, SETTING_NAMES } from "./settings.js";
 import type { Records, Settings, Task, TaskRecord } from "./types.js";
 

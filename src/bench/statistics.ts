@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { range, sum } from "../linalg/matrix.js";
-import { createRandom } from "../random.js";
+import { createRandom } from "../core/random.js";
 import type { Cell, Estimate, Records, Values } from "./types.js";
 
 export type Statistic = (sample: number[]) => { value: number; error?: number };

@@ -1,14 +1,14 @@
 // The inverse of preparation for proofs: from the rows of the round frames to the caller's own.
 
-import { coneOf, startTerms } from "../cone/cone.js";
-import { scaleTerms } from "../cone/terms.js";
-import { LoewnerError } from "../errors.js";
+import { coneOf, startTerms } from "../forms/cone.js";
+import { scaleTerms } from "../forms/terms.js";
+import { LoewnerError } from "../core/errors.js";
 import { joinColumns, norm, range, toArray, toRows, transpose } from "../linalg/matrix.js";
 import { partCount } from "../methods/geometry.js";
 import type { Enclosure } from "../methods/method.js";
 import type { Problem, RoundPiece } from "../prepare/problem.js";
 import type { Frame, RoundBody } from "../prepare/round-body.js";
-import type { BodyFrame, Certificate, Proof, Term } from "../proof.js";
+import type { BodyFrame, Certificate, Proof, Term } from "./proof.js";
 
 /** Keeps ‖α‖ ≤ κ true in exact arithmetic after scaling has rounded both. */
 const CONE_PADDING = 1 + 1e-13;

@@ -6,7 +6,7 @@ import type { Member, Support } from "../methods/method.js";
 import type { Problem } from "../prepare/problem.js";
 import { noiseOf } from "../prepare/round-body.js";
 import { offsetChoices } from "../sets/normal-form.js";
-import type { PointWitness } from "../proof.js";
+import type { PointWitness } from "./proof.js";
 
 /** Points move toward their body's centre by this many roundings, so that they stay inside it. */
 const RETREAT = 4;

@@ -9,10 +9,10 @@ import {
 import type { Tally } from "../batch/record.js";
 import { resume, solveLines } from "../batch/run.js";
 import { readShard, type Shard, shardPath, WHOLE } from "../batch/shard.js";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { fileError } from "../io/files.js";
 import { count } from "../io/reading.js";
-import { type EncloseOptions, readOptions } from "../options.js";
+import { type EncloseOptions, readOptions } from "../api/options.js";
 import { duration, warn } from "./output.js";
 import { withBar } from "./progress.js";
 

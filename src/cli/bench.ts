@@ -11,7 +11,7 @@ import {
   runBench,
   type SuiteName,
 } from "../bench/index.js";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { fileError, writeFileAtomic } from "../io/files.js";
 import { checkOutputs } from "./files.js";
 import { pick } from "./flags.js";

@@ -1,4 +1,4 @@
-import { compare, type Comparison } from "../compare.js";
+import { compare, type Comparison } from "../api/compare.js";
 import type { MethodName } from "../methods/method.js";
 import { percentAbove } from "./enclose.js";
 import { readAxes, readSetFile, saveJson, savePlot } from "./files.js";

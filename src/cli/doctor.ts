@@ -1,5 +1,5 @@
-import { doctor } from "../doctor.js";
-import type { Probe } from "../solvers/probe.js";
+import { doctor } from "../api/doctor.js";
+import type { Probe } from "../solvers/sdp/probe.js";
 import { type Flags, pick, solverOptions } from "./flags.js";
 import { report, table } from "./output.js";
 

@@ -1,7 +1,7 @@
-import type { RunOptions } from "../context.js";
-import { enclose, inscribe } from "../enclose.js";
-import { readObject } from "../input/fields.js";
-import type { Result } from "../result.js";
+import type { RunOptions } from "../core/context.js";
+import { enclose, inscribe } from "../api/enclose.js";
+import { readObject } from "../core/input/fields.js";
+import type { Result } from "../api/result.js";
 import type { EllipsoidSet, SetInput } from "../sets/types.js";
 import { readAxes, readSetFile, savePlot } from "./files.js";
 import { encloseOptions, type Flags, solverOptions } from "./flags.js";

@@ -1,4 +1,4 @@
-import { type ExportOptions, exportSdp } from "../export.js";
+import { type ExportOptions, exportSdp } from "../api/export.js";
 import { formatCbf } from "../io/cbf.js";
 import { writeFileAtomic } from "../io/files.js";
 import { formatSdpa } from "../io/sdpa.js";

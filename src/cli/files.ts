@@ -2,8 +2,8 @@
 
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { invalidInput } from "../errors.js";
-import { suggest } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { suggest } from "../core/input/fields.js";
 import { writeFileAtomic } from "../io/files.js";
 import { readJson } from "../io/json.js";
 import { readSet, type SetFile } from "../io/read-set.js";

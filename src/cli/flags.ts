@@ -3,7 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ReadOptions } from "../io/reading.js";
 import { FORMULATIONS, METHODS, SOLVERS } from "../methods/method.js";
-import type { EncloseOptions } from "../options.js";
+import type { EncloseOptions } from "../api/options.js";
 
 export interface Flags
   extends Omit<EncloseOptions, "redundant">, Omit<ReadOptions, "flat" | "name"> {

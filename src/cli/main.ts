@@ -1,5 +1,5 @@
 import { CommanderError } from "commander";
-import { asLoewnerError, type ErrorCode, invalidInput } from "../errors.js";
+import { asLoewnerError, type ErrorCode, invalidInput } from "../core/errors.js";
 import { print, warn } from "./output.js";
 import { createProgram } from "./program.js";
 

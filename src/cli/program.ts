@@ -2,7 +2,7 @@
 
 import { Command } from "commander";
 import { FORMULATIONS, METHODS } from "../methods/method.js";
-import { packageVersion } from "../package-root.js";
+import { packageVersion } from "../core/package-root.js";
 import {
   choice,
   encloseOptions,

@@ -1,7 +1,7 @@
 import { fstatSync } from "node:fs";
 import type { SingleBar } from "cli-progress";
-import type { Progress } from "../context.js";
-import { DEFAULT_TOLERANCE } from "../tolerances.js";
+import type { Progress } from "../core/context.js";
+import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
 
 /** Work that ends sooner shows no bar, and never loads its library. */
 const QUIET_MS = 150;

@@ -1,5 +1,5 @@
 import { readSdpa } from "../io/sdpa.js";
-import { type SdpOptions, solveSdp } from "../solvers/sdp.js";
+import { type SdpOptions, solveSdp } from "../solvers/sdp/sdp.js";
 import { type Flags, solverOptions } from "./flags.js";
 import { digits, duration, report, table } from "./output.js";
 import { withProgress } from "./progress.js";

@@ -1,6 +1,6 @@
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { readResult } from "../io/result-file.js";
-import type { StoredResult } from "../result.js";
+import type { StoredResult } from "../api/result.js";
 import type { Verdict } from "../verify/check.js";
 import { verify } from "../verify/verify.js";
 import { readSetFile } from "./files.js";

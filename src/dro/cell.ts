@@ -1,11 +1,11 @@
 // A cell with its ellipsoid, in coordinates z = [u; 1] that put it inside ‖u‖ ≤ 1.
 
-import { type Cone, coneOf } from "../cone/cone.js";
-import { type Context, secondsLeft, timeoutError } from "../context.js";
+import { type Cone, coneOf } from "../forms/cone.js";
+import { type Context, secondsLeft, timeoutError } from "../core/context.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { fromGenerator, solveForm } from "../ellipsoid/generator.js";
-import { enclose } from "../enclose.js";
-import { invalidInput } from "../errors.js";
+import { enclose } from "../api/enclose.js";
+import { invalidInput } from "../core/errors.js";
 import {
   cholesky,
   innerProduct,
@@ -34,8 +34,8 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { RowSpace } from "../linalg/row-space.js";
-import { proveBall } from "../methods/prove-ball.js";
-import type { FrameBall } from "../solvers/barrier.js";
+import { proveBall } from "../methods/sprocedure/prove-ball.js";
+import type { FrameBall } from "../solvers/kernels/barrier.js";
 import { ballInFrame, type Frame, type RoundBody } from "../prepare/round-body.js";
 import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";

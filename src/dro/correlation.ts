@@ -1,6 +1,6 @@
 import { innerProduct, pivotedLq } from "../linalg/lapack.js";
 import { at, type Matrix, range, scaleRows, sum, symmetrise, tabulate } from "../linalg/matrix.js";
-import type { Random } from "../random.js";
+import type { Random } from "../core/random.js";
 
 /**
  * The distribution of MATLAB's gallery("randcorr", n), after Bendel and Mickey: uniform eigenvalues

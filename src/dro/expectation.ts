@@ -1,7 +1,7 @@
 // The worst expected recourse cost, for each kind of ambiguity.
 
-import { constantForm } from "../cone/cone.js";
-import { invalidInput } from "../errors.js";
+import { constantForm } from "../forms/cone.js";
+import { invalidInput } from "../core/errors.js";
 import { clippedRoot, innerProduct, multiply } from "../linalg/lapack.js";
 import {
   add,

@@ -1,6 +1,6 @@
 // `loewner/dro`: two-stage distributionally robust optimisation with random recourse.
 
-export { LoewnerError } from "../errors.js";
+export { LoewnerError } from "../core/errors.js";
 export {
   type InventoryInput,
   inventoryProblem,

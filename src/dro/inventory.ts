@@ -1,10 +1,10 @@
 // Section 5.2: orders that minimise the worst conditional value at risk of holding and stockout costs.
 // ξ = [demands; stockout costs], x = [orders; κ] and y = [excesses; shortfalls; τ].
 
-import { invalidInput } from "../errors.js";
-import { isList, readMatrix, readNumber, readVector } from "../input/arrays.js";
-import { type Fields, readInteger, readObject } from "../input/fields.js";
-import { requireMemory } from "../limits.js";
+import { invalidInput } from "../core/errors.js";
+import { isList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { type Fields, readInteger, readObject } from "../core/input/fields.js";
+import { requireMemory } from "../core/limits.js";
 import {
   at,
   identity,
@@ -16,7 +16,7 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { shapeRoot } from "../linalg/shape.js";
-import { createRandom } from "../random.js";
+import { createRandom } from "../core/random.js";
 import type { MatrixInput, VectorInput } from "../sets/types.js";
 import { randomCorrelation } from "./correlation.js";
 import { PRINTED } from "./moments.js";

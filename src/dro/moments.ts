@@ -1,6 +1,6 @@
 // The moment ambiguity set, in coordinates θ along the directions in which ξ can vary at all.
 
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { jacobiSvd, multiply, outerProduct, symmetricEigen } from "../linalg/lapack.js";
 import {
   add,

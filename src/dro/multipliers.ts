@@ -1,7 +1,7 @@
 // Functions that are provably nonnegative on a cell, as variables of a model.
 
-import { formOf, supportRow } from "../cone/cone.js";
-import { Family } from "../cone/family.js";
+import { formOf, supportRow } from "../forms/cone.js";
+import { Family } from "../forms/family.js";
 import { innerProduct, multiply, outerProduct } from "../linalg/lapack.js";
 import {
   add,

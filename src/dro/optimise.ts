@@ -1,10 +1,10 @@
 // Solves the program, with more products or in better units until its answer is proven.
 
-import { type Context, secondsLeft, timeoutError, unlessTimeout } from "../context.js";
-import { LoewnerError } from "../errors.js";
+import { type Context, secondsLeft, timeoutError, unlessTimeout } from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
 import { type Model, type Solution, solveModel } from "../model/index.js";
 import { Builder } from "./builder.js";
-import { solveByPath } from "./interior/solve.js";
+import { solveByPath } from "./solve-interior.js";
 import type { QuadraticMultipliers } from "./multipliers.js";
 import type { DroPlan } from "./options.js";
 import { type Answer, buildProgram, type Setting } from "./program.js";

@@ -1,18 +1,18 @@
-import type { RunOptions } from "../context.js";
-import { invalidInput } from "../errors.js";
-import { readList, readNumber } from "../input/arrays.js";
+import type { RunOptions } from "../core/context.js";
+import { invalidInput } from "../core/errors.js";
+import { readList, readNumber } from "../core/input/arrays.js";
 import {
   readChoice,
   readInteger,
   readObject,
   readRunOptions,
   RUN_OPTION_NAMES,
-} from "../input/fields.js";
+} from "../core/input/fields.js";
 import type { Settings } from "../methods/method.js";
 import type { Body } from "../sets/normal-form.js";
 import { readEllipsoid } from "../sets/read-body.js";
-import { readSdpSettings } from "../solvers/sdp.js";
-import { DEFAULT_TOLERANCE } from "../tolerances.js";
+import { readSdpSettings } from "../solvers/sdp/sdp.js";
+import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
 import { DRO_SOLVERS, MULTIPLIERS, type Multipliers, type Rule, RULES } from "./types.js";
 
 export interface DroPlan extends Settings {

@@ -1,8 +1,8 @@
 // The Voronoi cells of the constructors, within the support.
 
-import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../context.js";
-import { invalidInput, LoewnerError } from "../errors.js";
-import { requireMemory } from "../limits.js";
+import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../core/context.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { requireMemory } from "../core/limits.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import {
   addVectors,
@@ -19,11 +19,11 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { type RoundBody, roundBody } from "../prepare/round-body.js";
-import { createRandom } from "../random.js";
+import { createRandom } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { EllipsoidSet, PolytopeSet } from "../sets/types.js";
-import { FLAT } from "../tolerances.js";
+import { FLAT } from "../core/tolerances.js";
 import type { DroPlan } from "./options.js";
 import type { CheckedProblem } from "./read-problem.js";
 import { randomPoint, type Support } from "./support.js";

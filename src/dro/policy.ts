@@ -1,6 +1,6 @@
-import { invalidInput } from "../errors.js";
-import { readList, readMatrix, readVector } from "../input/arrays.js";
-import { readObject, readStored } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { readList, readMatrix, readVector } from "../core/input/arrays.js";
+import { readObject, readStored } from "../core/input/fields.js";
 import { dot, toArray, toRows } from "../linalg/matrix.js";
 import type { VectorInput } from "../sets/types.js";
 

@@ -1,6 +1,6 @@
 // A function on a cell is an expression: a column aᵀz up to degree 1, and a form zᵀΦz at degree 2.
 
-import { constantForm, productForm } from "../cone/cone.js";
+import { constantForm, productForm } from "../forms/cone.js";
 import { symmetricEigen } from "../linalg/lapack.js";
 import {
   at,
@@ -15,7 +15,7 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { blocks, type Expression } from "../model/index.js";
-import { FLAT } from "../tolerances.js";
+import { FLAT } from "../core/tolerances.js";
 import type { Cell } from "./cell.js";
 import type { Row } from "./read-problem.js";
 import { pullBack } from "./units.js";

@@ -1,6 +1,6 @@
-import { invalidInput } from "../errors.js";
-import { isList, readList, readMatrix, readNumber, readVector } from "../input/arrays.js";
-import { readChoice, readObject } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { isList, readList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readChoice, readObject } from "../core/input/fields.js";
 import { appendColumn, asRow, type Matrix, stackRows, zeros } from "../linalg/matrix.js";
 import type { Body } from "../sets/normal-form.js";
 import { readBody } from "../sets/read-set.js";

@@ -4,8 +4,8 @@ import {
   secondsLeft,
   throwIfAborted,
   timeoutError,
-} from "../context.js";
-import { LoewnerError } from "../errors.js";
+} from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
 import { type Cell, coverCell } from "./cell.js";
 import { prepareExpectation } from "./expectation.js";
 import { isProven, optimise, type Outcome } from "./optimise.js";

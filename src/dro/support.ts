@@ -1,6 +1,6 @@
 // The support in round coordinates w, in which everything else is stated.
 
-import type { Context } from "../context.js";
+import type { Context } from "../core/context.js";
 import { cholesky, innerProduct, solveCholesky } from "../linalg/lapack.js";
 import {
   addVectors,
@@ -15,9 +15,9 @@ import {
   stackRows,
   zeros,
 } from "../linalg/matrix.js";
-import type { Region } from "../solvers/barrier.js";
+import type { Region } from "../solvers/kernels/barrier.js";
 import { type Frame, type RoundBody, roundBody } from "../prepare/round-body.js";
-import type { Random } from "../random.js";
+import type { Random } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
 
 export interface Support extends RoundBody {

@@ -1,4 +1,4 @@
-import type { RunOptions } from "../context.js";
+import type { RunOptions } from "../core/context.js";
 import type { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import type {
   EllipsoidSet,
@@ -7,7 +7,7 @@ import type {
   PolytopeSet,
   VectorInput,
 } from "../sets/types.js";
-import type { MosekOptions } from "../solvers/mosek.js";
+import type { MosekOptions } from "../solvers/sdp/mosek.js";
 import type { Policy } from "./policy.js";
 
 export const RULES = ["pwl", "pws", "ldr"] as const;

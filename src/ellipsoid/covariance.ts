@@ -8,7 +8,7 @@ import {
   transpose,
 } from "../linalg/matrix.js";
 import { invertAxes } from "../linalg/shape.js";
-import type { PackedEllipsoid } from "./publish.js";
+import type { PackedEllipsoid } from "./to-doubles.js";
 
 /**
  * √r·det(Σ)^(1/2r) for the weighted covariance Σ of points in the ellipsoid's hull: no ellipsoid

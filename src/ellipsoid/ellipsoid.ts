@@ -1,6 +1,6 @@
-import { invalidInput } from "../errors.js";
-import { readMatrix, readNumber, readVector } from "../input/arrays.js";
-import { readStored } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readStored } from "../core/input/fields.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import {
   addVectors,
@@ -19,11 +19,11 @@ import {
   transpose,
 } from "../linalg/matrix.js";
 import { invertAxes, shapeRoot } from "../linalg/shape.js";
-import { callRoutine } from "../native/addon.js";
+import { callRoutine } from "../runtime/addon.js";
 import type { MatrixInput, VectorInput } from "../sets/types.js";
-import { THICKNESS } from "../tolerances.js";
+import { THICKNESS } from "../core/tolerances.js";
 import { fromGenerator, generatorOf, solveForm } from "./generator.js";
-import { type EllipsoidData, unpack } from "./publish.js";
+import { type EllipsoidData, unpack } from "./to-doubles.js";
 import { readPacked } from "./read.js";
 
 interface Geometry {

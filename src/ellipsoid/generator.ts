@@ -1,6 +1,6 @@
 // Between an ellipsoid's stored forms and {center + generator·u : ‖u‖ ≤ 1}.
 
-import { invalidInput, LoewnerError } from "../errors.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
 import { cholesky, jacobiSvd, multiply, outerProduct, solveCholesky } from "../linalg/lapack.js";
 import {
   addVectors,
@@ -15,8 +15,8 @@ import {
   transpose,
 } from "../linalg/matrix.js";
 import { spanOf } from "../linalg/span.js";
-import { DEPENDENT, roundingMargin } from "../tolerances.js";
-import { type EllipsoidData, publish, unpack } from "./publish.js";
+import { DEPENDENT, roundingMargin } from "../core/tolerances.js";
+import { type EllipsoidData, publish, unpack } from "./to-doubles.js";
 
 /** `magnitudes` are the sizes of the numbers that each row of the generator came from. */
 export function fromGenerator(

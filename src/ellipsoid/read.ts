@@ -1,7 +1,7 @@
-import { invalidInput } from "../errors.js";
-import { readMatrix, readNumber, readVector } from "../input/arrays.js";
-import { readInteger, readObject } from "../input/fields.js";
-import type { PackedEllipsoid } from "./publish.js";
+import { invalidInput } from "../core/errors.js";
+import { readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readInteger, readObject } from "../core/input/fields.js";
+import type { PackedEllipsoid } from "./to-doubles.js";
 
 /** The fields of a result's ellipsoid, as they stand. */
 export function readPacked(value: unknown, place: string): PackedEllipsoid {

@@ -1,6 +1,6 @@
 // A polytope from the arrays of MATLAB's and SciPy's linprog, or of a COBRA metabolic model.
 
-import { LoewnerError } from "../errors.js";
+import { LoewnerError } from "../core/errors.js";
 import { asRow, type Matrix, row, stackRows } from "../linalg/matrix.js";
 import { polytopeReading, type Reading, type Rows } from "./reading.js";
 import { checkColumnCount, checkMatrixSize } from "./size-checks.js";

@@ -1,7 +1,7 @@
 // Finds the set among the arrays of a .npy, .npz or .mat file, by their names.
 
-import { invalidInput } from "../errors.js";
-import { suggest } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { suggest } from "../core/input/fields.js";
 import { range, selectRows, tabulate } from "../linalg/matrix.js";
 import { holdsPolytope, readPolytope } from "./array-polytope.js";
 import type { NamedArrays, NumericArray } from "./binary.js";

@@ -1,7 +1,7 @@
 // The Conic Benchmark Format states a constraint as Σ yₖ Hₖ + D ⪰ 0, or as Ay + b ≥ 0, so D and b
 // are −F₀. It counts from 0 and takes each position once, here in the lower triangle.
 
-import type { BlockSdp } from "../solvers/block-sdp.js";
+import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
 import { commentLines } from "./lines.js";
 import { mergedEntries } from "./sdp-entries.js";
 

@@ -1,7 +1,7 @@
 // The sets of cdd and lrs files. An H row "b a" means b + aᵀx ≥ 0. A V row "1 v" is a vertex and
 // "0 r" a ray. In volesti's zonotopes, "1 g" is the segment from −g to g.
 
-import { invalidInput, LoewnerError } from "../errors.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
 import {
   addVectors,
   at,

@@ -1,5 +1,5 @@
-import { invalidInput } from "../errors.js";
-import { suggest } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { suggest } from "../core/input/fields.js";
 import { range } from "../linalg/matrix.js";
 import { quote } from "./lines.js";
 import { count, type Request } from "./reading.js";

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { checkFileSize } from "./size-checks.js";
 
 export type BinaryKind = "npy" | "zip" | "mat" | "gzip" | "hdf5" | "xls";

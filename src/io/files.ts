@@ -2,9 +2,9 @@ import { constants, type Stats } from "node:fs";
 import * as fs from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { invalidInput, LoewnerError } from "../errors.js";
-import { describe } from "../input/arrays.js";
-import { LIMITS } from "../limits.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { describe } from "../core/input/arrays.js";
+import { LIMITS } from "../core/limits.js";
 import { binaryKind, SIGNATURE_BYTES } from "./encoding.js";
 import { checkFileSize } from "./size-checks.js";
 

@@ -1,6 +1,6 @@
-import { invalidInput } from "../errors.js";
-import { describe, readMatrix } from "../input/arrays.js";
-import type { Fields } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { describe, readMatrix } from "../core/input/arrays.js";
+import type { Fields } from "../core/input/fields.js";
 import type { SetInput } from "../sets/types.js";
 import { parseJson } from "./json.js";
 import { count, countConstraints, type Reading, refuseOptions, type Request } from "./reading.js";

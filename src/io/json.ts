@@ -1,4 +1,4 @@
-import { invalidInput, type LoewnerError } from "../errors.js";
+import { invalidInput, type LoewnerError } from "../core/errors.js";
 import { asBuffer, decodeText } from "./encoding.js";
 import { inputName, type Path, readBytes } from "./files.js";
 import { quote } from "./lines.js";

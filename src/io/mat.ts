@@ -1,7 +1,7 @@
 // MATLAB's Level 5 MAT-file (-v6 and -v7): a 128-byte header and then tagged elements. An array is
 // an element whose parts are elements again: flags, dimensions, name and data, column by column.
 
-import { invalidInput, type LoewnerError } from "../errors.js";
+import { invalidInput, type LoewnerError } from "../core/errors.js";
 import { transpose } from "../linalg/matrix.js";
 import {
   checkShape,

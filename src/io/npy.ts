@@ -1,6 +1,6 @@
 // NumPy's .npy: a signature, a version, a Python dictionary with the type and shape, and the data.
 
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { transpose } from "../linalg/matrix.js";
 import { checkShape, damaged, decodeNumbers, type NumericArray, sizeOf } from "./binary.js";
 import { binaryKind } from "./encoding.js";

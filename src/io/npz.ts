@@ -2,7 +2,7 @@
 // checksums nor stops unpacking at a member's declared size.
 
 import { crc32 } from "node:zlib";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { damaged, type NamedArrays, unpack } from "./binary.js";
 import { parseNpy } from "./npy.js";
 import { checkFileSize } from "./size-checks.js";

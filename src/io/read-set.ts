@@ -1,9 +1,9 @@
 // Chooses a reader by a file's content. All but the JSON and cdd readers load on demand.
 
-import { invalidInput } from "../errors.js";
-import { describe } from "../input/arrays.js";
-import { readChoice, readFlag, readObject } from "../input/fields.js";
-import { LIMITS } from "../limits.js";
+import { invalidInput } from "../core/errors.js";
+import { describe } from "../core/input/arrays.js";
+import { readChoice, readFlag, readObject } from "../core/input/fields.js";
+import { LIMITS } from "../core/limits.js";
 import { type Matrix, toArray, toRows } from "../linalg/matrix.js";
 import type { SetInput } from "../sets/types.js";
 import { looksLikeCdd } from "./cdd-syntax.js";

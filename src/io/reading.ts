@@ -1,6 +1,6 @@
 // What the readers of all formats share: their request, their answer and its wording.
 
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { column, type Matrix, submatrix, zeros } from "../linalg/matrix.js";
 import type { SetInput } from "../sets/types.js";
 import { checkColumnCount } from "./size-checks.js";

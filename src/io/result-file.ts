@@ -1,5 +1,5 @@
-import { invalidInput, LoewnerError } from "../errors.js";
-import { type Fields, readObject } from "../input/fields.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { type Fields, readObject } from "../core/input/fields.js";
 import { binaryKind } from "./encoding.js";
 import { inputName, type Path, readBytes, readPath, writeFileAtomic } from "./files.js";
 import { parseJson } from "./json.js";

@@ -2,8 +2,8 @@
 
 import { endianness } from "node:os";
 import { zipSync } from "fflate";
-import { invalidInput } from "../errors.js";
-import type { Fields } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import type { Fields } from "../core/input/fields.js";
 import { formatNpy, splitNpy } from "./npy.js";
 import { npzMembers } from "./npz.js";
 

@@ -1,7 +1,7 @@
 // The sparse SDPA format (.dat-s): comments, the number of variables, the number of blocks, their
 // sizes, the objective, and then one entry "matrix block row column value" a line.
 
-import type { BlockSdp } from "../solvers/block-sdp.js";
+import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
 import { decodeText } from "./encoding.js";
 import { inputName, type Path, readBytes } from "./files.js";
 import { commentLines, Lines, quote } from "./lines.js";

@@ -1,5 +1,5 @@
-import { LoewnerError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { LoewnerError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
 
 /** The rest of the free heap is for the garbage collector and for the solve. */
 const USABLE_HEAP_SHARE = 0.7;

@@ -1,6 +1,6 @@
 // Finds a table's header and first row, below any titles and comments.
 
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { range } from "../linalg/matrix.js";
 import { quote } from "./lines.js";
 import type { Request } from "./reading.js";

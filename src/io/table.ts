@@ -1,7 +1,7 @@
 // CSV, TSV and whitespace tables. Whatever is left out gets a warning; a cell that may be a
 // mistyped number is an error, because dropping its row would change the set.
 
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { type Matrix, range, zeros } from "../linalg/matrix.js";
 import { chooseColumns } from "./columns.js";
 import { errorAt, quote } from "./lines.js";

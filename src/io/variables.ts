@@ -1,4 +1,4 @@
-import { invalidInput, type LoewnerError } from "../errors.js";
+import { invalidInput, type LoewnerError } from "../core/errors.js";
 import type { Matrix } from "../linalg/matrix.js";
 import type { NamedArrays, NumericArray } from "./binary.js";
 import { checkColumnCount } from "./size-checks.js";

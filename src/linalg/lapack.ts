@@ -1,4 +1,4 @@
-import { callRoutine } from "../native/addon.js";
+import { callRoutine } from "../runtime/addon.js";
 import { appendColumn, asColumn, at, type Matrix, scaleRows } from "./matrix.js";
 
 function matrixFrom(routine: string, input: object): Matrix {

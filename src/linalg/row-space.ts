@@ -1,4 +1,4 @@
-import { DEPENDENT } from "../tolerances.js";
+import { DEPENDENT } from "../core/tolerances.js";
 import { pivotedLq, solveLower, solveLowerTransposed } from "./lapack.js";
 import { apply, applyTransposed, asColumn, at, type Matrix, submatrix } from "./matrix.js";
 

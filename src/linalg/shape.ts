@@ -1,5 +1,5 @@
-import { invalidInput } from "../errors.js";
-import { FLAT } from "../tolerances.js";
+import { invalidInput } from "../core/errors.js";
+import { FLAT } from "../core/tolerances.js";
 import { cholesky, outerProduct, solveCholesky, symmetricEigen } from "./lapack.js";
 import {
   at,

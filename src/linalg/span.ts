@@ -1,5 +1,5 @@
-import { LoewnerError } from "../errors.js";
-import { FLAT } from "../tolerances.js";
+import { LoewnerError } from "../core/errors.js";
+import { FLAT } from "../core/tolerances.js";
 import { cholesky, innerProduct, multiply, outerProduct, solveLower } from "./lapack.js";
 import {
   applyMagnitudes,

@@ -1,17 +1,17 @@
 // The true smallest ellipsoid of a set with finitely many vertices: Gotoh and Konno's constraint
 // generation, separating over every vertex.
 
-import { type Context, secondsLeft } from "../context.js";
-import { LoewnerError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { type Context, secondsLeft } from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
 import { outerProduct } from "../linalg/lapack.js";
 import { type Matrix, row, submatrix, sum, zeros } from "../linalg/matrix.js";
 import { pairwiseSums, type Problem } from "../prepare/problem.js";
 import type { RoundBody } from "../prepare/round-body.js";
-import { encloseVertices, likelyVertices, listVertices } from "../solvers/vertices.js";
-import { copositive } from "./copositive.js";
+import { encloseVertices, likelyVertices, listVertices } from "../solvers/kernels/vertices.js";
+import { copositive } from "./copositive/copositive.js";
 import { fromBody, hasBalls, isCloud, isPolytope, radiusOf, vertexProofs } from "./geometry.js";
-import { findSupport, supportInBody } from "./lower-bound.js";
+import { findSupport, supportInBody } from "../bounds/lower-bound.js";
 import { type Enclosure, type Method, type Settings, type Support, wantsSdp } from "./method.js";
 
 /** A vertex is as accurate as its rows are independent, and the verifier finds it anew. */

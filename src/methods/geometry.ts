@@ -1,7 +1,7 @@
 // Small measurements that several methods share.
 
-import type { Proof } from "../proof.js";
-import type { FrameEllipsoid } from "../cone/square.js";
+import type { Proof } from "../certificate/proof.js";
+import type { FrameEllipsoid } from "../ellipsoid/framed.js";
 import { cholesky, logDetCholesky, multiply, outerProduct, solveLower } from "../linalg/lapack.js";
 import {
   addVectors,

@@ -5,9 +5,9 @@
 //
 // Then [[I, Av + b], [·, 1]] ⪰ Σ sⱼCⱼ ⪰ 0 on the polytope.
 
-import type { Term } from "../proof.js";
-import { unlessTimeout } from "../context.js";
-import { requireMemory } from "../limits.js";
+import type { Term } from "../certificate/proof.js";
+import { unlessTimeout } from "../core/context.js";
+import { requireMemory } from "../core/limits.js";
 import {
   applyAffine,
   cholesky,
@@ -47,12 +47,12 @@ import {
   sumOf,
 } from "../model/index.js";
 import { noiseOf } from "../prepare/round-body.js";
-import { solveNewton } from "../solvers/newton.js";
-import { requireSdpAllowed } from "./copositive.js";
+import { solveNewton } from "../solvers/kernels/newton.js";
+import { requireSdpAllowed } from "./copositive/copositive.js";
 import { fromBody, radiusOf } from "./geometry.js";
-import { johnPair } from "./inscribed.js";
+import { johnPair } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
-import { enclosureOf } from "./smvie.js";
+import { enclosureOf } from "./smvie/smvie.js";
 
 interface KttModel {
   model: Model;

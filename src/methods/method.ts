@@ -1,11 +1,11 @@
-import type { Proof } from "../proof.js";
-import type { FrameEllipsoid } from "../cone/square.js";
-import type { Context } from "../context.js";
+import type { Proof } from "../certificate/proof.js";
+import type { FrameEllipsoid } from "../ellipsoid/framed.js";
+import type { Context } from "../core/context.js";
 import type { Problem } from "../prepare/problem.js";
 import type { Frame } from "../prepare/round-body.js";
 import type { Body } from "../sets/normal-form.js";
-import type { MosekOptions } from "../solvers/mosek.js";
-import type { SdpSettings } from "../solvers/sdp.js";
+import type { MosekOptions } from "../solvers/sdp/mosek.js";
+import type { SdpSettings } from "../solvers/sdp/sdp.js";
 
 export const METHODS = [
   "copositive",

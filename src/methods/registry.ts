@@ -1,6 +1,6 @@
-import { LoewnerError } from "../errors.js";
+import { LoewnerError } from "../core/errors.js";
 import type { Problem } from "../prepare/problem.js";
-import { copositive } from "./copositive.js";
+import { copositive } from "./copositive/copositive.js";
 import { hasBalls, isEllipsoid, isOneBody, isPolytope } from "./geometry.js";
 import { type Method, type MethodName, METHODS } from "./method.js";
 
@@ -22,9 +22,12 @@ const REGISTRY: Record<MethodName, Entry> = {
     needs: "a set with finitely many vertices",
     load: async () => (await import("./exact.js")).exact,
   },
-  best: { ...anySet, load: async () => (await import("./best.js")).best },
-  smvie: { ...bodies, load: async () => (await import("./smvie.js")).smvie },
-  sprocedure: { ...bodies, load: async () => (await import("./sprocedure.js")).sprocedure },
+  best: { ...anySet, load: async () => (await import("./best/best.js")).best },
+  smvie: { ...bodies, load: async () => (await import("./smvie/smvie.js")).smvie },
+  sprocedure: {
+    ...bodies,
+    load: async () => (await import("./sprocedure/sprocedure.js")).sprocedure,
+  },
   ktt: { ...polytopes, load: async () => (await import("./ktt.js")).ktt },
   zrh: { ...polytopes, load: async () => (await import("./zrh.js")).zrh },
 };

@@ -2,14 +2,14 @@
 //
 //     maximise det A   subject to   ‖Vᵀt + b‖ + tᵀw ≤ 1,   A = VᵀS,   Sᵀw = 0,   ‖Vⱼ‖ ≤ wⱼ.
 
-import { unlessTimeout } from "../context.js";
+import { unlessTimeout } from "../core/context.js";
 import { type Matrix, range, toRows, transpose } from "../linalg/matrix.js";
 import { constant, type Expression, Model, solveModel } from "../model/index.js";
-import { requireSdpAllowed } from "./copositive.js";
+import { requireSdpAllowed } from "./copositive/copositive.js";
 import { radiusOf } from "./geometry.js";
-import { johnPair, lorentzEllipsoid } from "./inscribed.js";
+import { johnPair, lorentzEllipsoid } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
-import { enclosureOf } from "./smvie.js";
+import { enclosureOf } from "./smvie/smvie.js";
 
 /** `level` replaces the 1 on the right, to bring A near the identity. */
 export function zrhModel(S: Matrix, level = 1): { model: Model; V: Expression; w: Expression } {

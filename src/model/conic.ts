@@ -1,4 +1,10 @@
-import { buildRows, CONSTANT, countColumns, type Rows, transposeRows } from "./sparse.js";
+import {
+  buildRows,
+  CONSTANT,
+  countColumns,
+  type Rows,
+  transposeRows,
+} from "../linalg/affine-rows.js";
 
 export type ConeKind = "nonnegative" | "secondOrder" | "semidefinite";
 

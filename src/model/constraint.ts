@@ -1,8 +1,14 @@
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { type Matrix, maxAbs, zeros } from "../linalg/matrix.js";
 import type { ConeKind } from "./conic.js";
 import { type Expression, requireSquare } from "./expression.js";
-import { buildRows, CONSTANT, isAlwaysNonnegative, type RowBuilder, type Rows } from "./sparse.js";
+import {
+  buildRows,
+  CONSTANT,
+  isAlwaysNonnegative,
+  type RowBuilder,
+  type Rows,
+} from "../linalg/affine-rows.js";
 
 /** Asymmetry, relative to the largest coefficient, that rounding in the caller's products explains. */
 const ROUNDING_ASYMMETRY = 1e-9;

@@ -1,7 +1,14 @@
 // Sparse Gaussian elimination of equalities, a row at a time.
 
 import { range } from "../linalg/matrix.js";
-import { buildRows, CONSTANT, countColumns, RowBuilder, type Rows, scatter } from "./sparse.js";
+import {
+  buildRows,
+  CONSTANT,
+  countColumns,
+  RowBuilder,
+  type Rows,
+  scatter,
+} from "../linalg/affine-rows.js";
 
 /** A pivot is at least this share of its row's largest coefficient, which limits growth. */
 const PIVOT_SHARE = 0.1;

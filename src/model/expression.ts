@@ -1,8 +1,14 @@
-import { invalidInput } from "../errors.js";
-import { isList, readMatrix, readNumber, readVector } from "../input/arrays.js";
-import { readInteger } from "../input/fields.js";
+import { invalidInput } from "../core/errors.js";
+import { isList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readInteger } from "../core/input/fields.js";
 import { asColumn, at, type Matrix } from "../linalg/matrix.js";
-import { buildRows, CONSTANT, requireModelMemory, type RowBuilder, type Rows } from "./sparse.js";
+import {
+  buildRows,
+  CONSTANT,
+  requireModelMemory,
+  type RowBuilder,
+  type Rows,
+} from "../linalg/affine-rows.js";
 
 /** A number is 1×1, a flat array is a column, and a nested array lists rows. */
 export type Constant = number | ArrayLike<number> | readonly ArrayLike<number>[] | Matrix;

@@ -1,7 +1,7 @@
 // Where the rows of each cone go in the blocks of an SDP.
 
 import type { Cone } from "./conic.js";
-import { isAlwaysNonnegative, type Rows } from "./sparse.js";
+import { isAlwaysNonnegative, type Rows } from "../linalg/affine-rows.js";
 
 /** `sign` times row `source` is added at (i, j) of `block`, and at its mirror. */
 export interface Placement {

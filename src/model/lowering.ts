@@ -1,7 +1,7 @@
 // From a conic program to a block SDP, and from the SDP's solution back.
 
 import type { Matrix } from "../linalg/matrix.js";
-import type { BlockSdp } from "../solvers/block-sdp.js";
+import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
 import { type ConicPoint, type ConicProgram, countVariables, dualise, undualise } from "./conic.js";
 import { Elimination, substitute } from "./elimination.js";
 import { type Layout, layOut } from "./layout.js";
@@ -13,7 +13,7 @@ import {
   requireModelMemory,
   type Rows,
   scatter,
-} from "./sparse.js";
+} from "../linalg/affine-rows.js";
 
 export const FORMS = ["auto", "primal", "dual"] as const;
 

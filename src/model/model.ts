@@ -1,12 +1,12 @@
-import { createContext } from "../context.js";
-import { invalidInput } from "../errors.js";
-import { readChoice, readInteger, readObject, readRunOptions } from "../input/fields.js";
+import { createContext } from "../core/context.js";
+import { invalidInput } from "../core/errors.js";
+import { readChoice, readInteger, readObject, readRunOptions } from "../core/input/fields.js";
 import {
   readSdpSettings,
   requireUseful,
   SDP_OPTION_NAMES,
   type SdpOptions,
-} from "../solvers/sdp.js";
+} from "../solvers/sdp/sdp.js";
 import { blocks, constant } from "./compose.js";
 import { Constraint, requireSymmetric } from "./constraint.js";
 import { boundDetRoot } from "./det-root.js";

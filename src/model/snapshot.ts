@@ -1,9 +1,9 @@
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { type Matrix, submatrix } from "../linalg/matrix.js";
 import type { Cone, ConicPoint, ConicProgram } from "./conic.js";
 import type { Constraint } from "./constraint.js";
 import { type Expression, ownerOf } from "./expression.js";
-import { evaluate, RowBuilder, scatter } from "./sparse.js";
+import { evaluate, RowBuilder, scatter } from "../linalg/affine-rows.js";
 
 export interface ModelParts {
   owner: object;

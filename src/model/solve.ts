@@ -1,12 +1,12 @@
-import type { Context } from "../context.js";
-import { LoewnerError } from "../errors.js";
+import type { Context } from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
 import type { Matrix } from "../linalg/matrix.js";
 import {
   type Accuracy,
   type SdpSettings,
   type SdpSolution,
   solveBlockSdp,
-} from "../solvers/sdp.js";
+} from "../solvers/sdp/sdp.js";
 import type { ConicPoint, ConicProgram } from "./conic.js";
 import type { Constraint } from "./constraint.js";
 import { type Expression, type Operand, readOperand, requireScalar } from "./expression.js";

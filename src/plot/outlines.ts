@@ -1,10 +1,10 @@
 // Shadows of sets and ellipsoids on two coordinates, as polygons.
 
-import { createContext } from "../context.js";
+import { createContext } from "../core/context.js";
 import type { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { jacobiSvd, multiply } from "../linalg/lapack.js";
 import { dot, at, fromRows, joinColumns, range, row, tabulate, zeros } from "../linalg/matrix.js";
-import { extremeMembers } from "../methods/extremes.js";
+import { extremeMembers } from "../bounds/extremes.js";
 import { positionOf } from "../methods/geometry.js";
 import { prepare } from "../prepare/problem.js";
 import { readSet } from "../sets/read-set.js";

@@ -1,8 +1,8 @@
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import type { EllipsoidData } from "../ellipsoid/publish.js";
-import { invalidInput } from "../errors.js";
-import { readVector } from "../input/arrays.js";
-import { readObject } from "../input/fields.js";
+import type { EllipsoidData } from "../ellipsoid/to-doubles.js";
+import { invalidInput } from "../core/errors.js";
+import { readVector } from "../core/input/arrays.js";
+import { readObject } from "../core/input/fields.js";
 import { readSet } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import { type Axes, ellipseOutline, setOutline } from "./outlines.js";

@@ -1,5 +1,5 @@
 import type { Markish } from "@observablehq/plot";
-import { invalidInput } from "../errors.js";
+import { invalidInput } from "../core/errors.js";
 import { extent, type Interval, length, linearAxis, padded, resized } from "./axis.js";
 import {
   AREA,

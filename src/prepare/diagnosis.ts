@@ -1,4 +1,4 @@
-import { LoewnerError } from "../errors.js";
+import { LoewnerError } from "../core/errors.js";
 import { maxAbs, range, toArray } from "../linalg/matrix.js";
 import type { Body } from "../sets/normal-form.js";
 

@@ -20,7 +20,7 @@ import {
 import { RowSpace } from "../linalg/row-space.js";
 import type { Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
-import { DEPENDENT, FLAT } from "../tolerances.js";
+import { DEPENDENT, FLAT } from "../core/tolerances.js";
 
 /** Weights on all rows whose normals cancel, and what they make of the right-hand sides. */
 export interface Combination {

@@ -1,6 +1,6 @@
 // Questions about {S v ≤ t} with unit rows. The answers are only guesses, confirmed by the caller.
 
-import type { Context } from "../context.js";
+import type { Context } from "../core/context.js";
 import {
   appendColumn,
   applyTransposed,

@@ -1,4 +1,4 @@
-import type { Context } from "../context.js";
+import type { Context } from "../core/context.js";
 import { multiply, multiplyAccurately, outerProduct } from "../linalg/lapack.js";
 import {
   addVectors,
@@ -20,7 +20,7 @@ import {
 import { spanOf } from "../linalg/span.js";
 import { magnitudesThrough } from "../sets/magnitude.js";
 import { allBodies, type Body, type NormalSet, type Piece, soleBody } from "../sets/normal-form.js";
-import { roundingMargin } from "../tolerances.js";
+import { roundingMargin } from "../core/tolerances.js";
 import { type Frame, noiseOf, type RoundBody, roundBody } from "./round-body.js";
 
 /** The points linear·v + offset, for v in the product of the bodies and each row of `offsets`. */

@@ -1,5 +1,5 @@
-import type { Context } from "../context.js";
-import { LoewnerError } from "../errors.js";
+import type { Context } from "../core/context.js";
+import { LoewnerError } from "../core/errors.js";
 import { applyAffine, multiplyAccurately, solveLower } from "../linalg/lapack.js";
 import {
   addVectors,
@@ -17,10 +17,10 @@ import {
 } from "../linalg/matrix.js";
 import type { Ball, Body, Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
-import { findCentre } from "../solvers/centre.js";
-import { centreOfRegion, findInterior, type FrameBall } from "../solvers/barrier.js";
+import { findCentre } from "../solvers/kernels/centre.js";
+import { centreOfRegion, findInterior, type FrameBall } from "../solvers/kernels/barrier.js";
 import { conflictError, nameOf, tooThinError } from "./diagnosis.js";
-import { type Flatness, frameWithinHull, type HullFrame } from "./doubtful.js";
+import { type Flatness, frameWithinHull, type HullFrame } from "./within-hull.js";
 
 /** x = origin + basis·v */
 export interface Frame {

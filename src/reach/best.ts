@@ -3,7 +3,7 @@
 // On sums of segments and ellipsoids the recursion is one choice of weights among those that
 // reweighting searches. On other polytopes its facet products can add something of their own.
 
-import { LoewnerError } from "../errors.js";
+import { LoewnerError } from "../core/errors.js";
 import { Recursion } from "./recursion.js";
 import { Reweighting } from "./reweighting.js";
 import type { Link, Run, Stepper } from "./run.js";

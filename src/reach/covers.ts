@@ -1,13 +1,13 @@
 // Covers an input set by a sum of ellipsoids. The more summands, the more weights there are to choose.
 
-import { readMatrix, readVector } from "../input/arrays.js";
+import { readMatrix, readVector } from "../core/input/arrays.js";
 import { asRow, diagonalMatrix, type Matrix, range, row, sum, zeros } from "../linalg/matrix.js";
 import { hasBalls, isEllipsoid } from "../methods/geometry.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { type Body, soleBody } from "../sets/normal-form.js";
 import { readSet } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
-import { listVertices } from "../solvers/vertices.js";
+import { listVertices } from "../solvers/kernels/vertices.js";
 import type { Run } from "./run.js";
 import { mapSummand, type Summand, summandOf } from "./summand.js";
 import type { Operand } from "./system.js";

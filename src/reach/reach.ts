@@ -6,15 +6,15 @@ import {
   secondsLeft,
   throwIfAborted,
   timeoutError,
-} from "../context.js";
+} from "../core/context.js";
 import type { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import { enclose } from "../enclose.js";
-import { type ErrorCode, LoewnerError } from "../errors.js";
-import { readChoice, readFlag, readObject, RUN_OPTION_NAMES } from "../input/fields.js";
+import { enclose } from "../api/enclose.js";
+import { type ErrorCode, LoewnerError } from "../core/errors.js";
+import { readChoice, readFlag, readObject, RUN_OPTION_NAMES } from "../core/input/fields.js";
 import { largest } from "../linalg/matrix.js";
-import { requireSdpAllowed } from "../methods/copositive.js";
-import { type InscribeOptions, readOptions } from "../options.js";
-import { RESULT_FORMAT } from "../result.js";
+import { requireSdpAllowed } from "../methods/copositive/copositive.js";
+import { type InscribeOptions, readOptions } from "../api/options.js";
+import { RESULT_FORMAT } from "../api/result.js";
 import { Best } from "./best.js";
 import { Recursion } from "./recursion.js";
 import type { Link, Run } from "./run.js";

@@ -1,6 +1,6 @@
-import type { Context } from "../context.js";
+import type { Context } from "../core/context.js";
 import type { MethodName, SolverName } from "../methods/method.js";
-import type { Result } from "../result.js";
+import type { Result } from "../api/result.js";
 import type { SetInput } from "../sets/types.js";
 import type { CheckedSystem, Stage } from "./system.js";
 

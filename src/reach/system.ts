@@ -1,10 +1,10 @@
 // The system x⁺ = A x + B u + w as the caller gives it, and checked one step at a time.
 
-import type { Context } from "../context.js";
-import { invalidInput, LoewnerError } from "../errors.js";
-import { isList, readMatrix } from "../input/arrays.js";
-import { readInteger, readObject } from "../input/fields.js";
-import { LIMITS, requireMemory } from "../limits.js";
+import type { Context } from "../core/context.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { isList, readMatrix } from "../core/input/arrays.js";
+import { readInteger, readObject } from "../core/input/fields.js";
+import { LIMITS, requireMemory } from "../core/limits.js";
 import { type Matrix, toRows } from "../linalg/matrix.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { image, points, sum } from "../sets/constructors.js";

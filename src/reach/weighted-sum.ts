@@ -1,8 +1,8 @@
 // For weights pᵢ > 0 that add up to 1, the shape Σ Qᵢ/pᵢ holds the sum of the ellipsoids with the
 // shapes Qᵢ. This is the S-procedure in closed form, and the weights are its multipliers.
 
-import type { Certificate, Proof } from "../proof.js";
-import { publish, type Published } from "../ellipsoid/publish.js";
+import type { Certificate, Proof } from "../certificate/proof.js";
+import { publish, type Published } from "../ellipsoid/to-doubles.js";
 import { cholesky, innerProduct, jacobiSvd, outerProduct, solveLower } from "../linalg/lapack.js";
 import {
   add,
@@ -20,9 +20,9 @@ import {
   transpose,
 } from "../linalg/matrix.js";
 import { spanOf } from "../linalg/span.js";
-import { finishResult, RESULT_FORMAT } from "../result.js";
+import { finishResult, RESULT_FORMAT } from "../api/result.js";
 import { sum as minkowskiSum } from "../sets/constructors.js";
-import { roundingMargin } from "../tolerances.js";
+import { roundingMargin } from "../core/tolerances.js";
 import type { Link } from "./run.js";
 import { magnitudesOf, type Summand, summandSet } from "./summand.js";
 

@@ -1,7 +1,7 @@
-import { invalidInput, LoewnerError } from "../errors.js";
-import { readMatrix, readVector } from "../input/arrays.js";
-import { type Fields, readObject, suggest } from "../input/fields.js";
-import { LIMITS } from "../limits.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { readMatrix, readVector } from "../core/input/arrays.js";
+import { type Fields, readObject, suggest } from "../core/input/fields.js";
+import { LIMITS } from "../core/limits.js";
 import { apply, asColumn, type Matrix, scale, stackRows, zeros } from "../linalg/matrix.js";
 import { invertAxes, shapeRoot } from "../linalg/shape.js";
 import type { Ball, Body, Rows } from "./normal-form.js";

@@ -1,7 +1,7 @@
-import { invalidInput, LoewnerError } from "../errors.js";
-import { readList, readMatrix, readVector } from "../input/arrays.js";
-import { type Fields, readChoice, readObject } from "../input/fields.js";
-import { LIMITS } from "../limits.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
+import { readList, readMatrix, readVector } from "../core/input/arrays.js";
+import { type Fields, readChoice, readObject } from "../core/input/fields.js";
+import { LIMITS } from "../core/limits.js";
 import { asRow, type Matrix, sum, transpose } from "../linalg/matrix.js";
 import {
   type Body,

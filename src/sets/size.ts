@@ -1,4 +1,4 @@
-import { requireMemory } from "../limits.js";
+import { requireMemory } from "../core/limits.js";
 import { allBodies, type NormalSet, offsetCount } from "./normal-form.js";
 
 /** Above this many operations, even preparing a set would hold up the event loop. */

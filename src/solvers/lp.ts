@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { Highs } from "highs";
-import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../context.js";
+import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../core/context.js";
 import type { Matrix } from "../linalg/matrix.js";
 
 /** Minimise costᵀx subject to rowLower ≤ A x ≤ rowUpper and lower ≤ x ≤ upper. */

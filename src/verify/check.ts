@@ -1,10 +1,10 @@
 // Checks a result against the caller's own numbers. Nothing here comes from preparation, the methods
 // or the solvers: it shares with them only the reading of sets and dense linear algebra.
 
-import type { PackedEllipsoid } from "../ellipsoid/publish.js";
-import { LoewnerError } from "../errors.js";
-import { readList } from "../input/arrays.js";
-import { type Fields, readObject } from "../input/fields.js";
+import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
+import { LoewnerError } from "../core/errors.js";
+import { readList } from "../core/input/arrays.js";
+import { type Fields, readObject } from "../core/input/fields.js";
 import { columnMaxAbs, largest, maxAbs, scale } from "../linalg/matrix.js";
 import { magnitudesThrough } from "../sets/magnitude.js";
 import {
@@ -15,7 +15,7 @@ import {
   offsetCount,
   soleBody,
 } from "../sets/normal-form.js";
-import { THICKNESS } from "../tolerances.js";
+import { THICKNESS } from "../core/tolerances.js";
 import { type Arithmetic, DOUBLES, type Sized } from "./arithmetic.js";
 import { EXACT } from "./dyadic.js";
 import { type CheckedEllipsoid, checkShape, checkSize } from "./ellipsoid.js";

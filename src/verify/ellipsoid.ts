@@ -1,6 +1,6 @@
 // The result's fields must all describe an ellipsoid that is at least as large as the proven one.
 
-import { logVolumeOf, type PackedEllipsoid } from "../ellipsoid/publish.js";
+import { logVolumeOf, type PackedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { cholesky, logDetCholesky, outerProduct, solveCholesky } from "../linalg/lapack.js";
 import {
   appendColumn,

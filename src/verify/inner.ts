@@ -1,11 +1,11 @@
 // An inscribed ellipsoid needs no multipliers: each constraint can be maximised over it directly.
 
-import type { PackedEllipsoid } from "../ellipsoid/publish.js";
+import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { farthestOnBall } from "../linalg/ball.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import { addVectors, apply, applyMagnitudes, maxAbs, rowNorms, scale } from "../linalg/matrix.js";
 import { type NormalSet, type Rows, soleBody } from "../sets/normal-form.js";
-import { FLAT } from "../tolerances.js";
+import { FLAT } from "../core/tolerances.js";
 import type { CheckedEllipsoid } from "./ellipsoid.js";
 import { demand } from "./refusal.js";
 

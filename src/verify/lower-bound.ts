@@ -1,7 +1,7 @@
 import { covarianceRadius } from "../ellipsoid/covariance.js";
-import type { PackedEllipsoid } from "../ellipsoid/publish.js";
-import { readList, readMatrix, readNumber, readVector } from "../input/arrays.js";
-import { type Fields, readObject } from "../input/fields.js";
+import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
+import { readList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { type Fields, readObject } from "../core/input/fields.js";
 import {
   addVectors,
   apply,

@@ -1,5 +1,5 @@
-import { readList, readVector } from "../input/arrays.js";
-import { readChoice, readObject } from "../input/fields.js";
+import { readList, readVector } from "../core/input/arrays.js";
+import { readChoice, readObject } from "../core/input/fields.js";
 import { asRow, at, largest, type Matrix, range, row } from "../linalg/matrix.js";
 import { type Sized, times } from "./arithmetic.js";
 import { hullCoordinates } from "./hull.js";

@@ -1,7 +1,7 @@
 // A piece's constraints in the certificate's coordinates z = [v; 1], built from the caller's numbers.
 
-import { readMatrix, readVector } from "../input/arrays.js";
-import { readInteger, readObject } from "../input/fields.js";
+import { readMatrix, readVector } from "../core/input/arrays.js";
+import { readInteger, readObject } from "../core/input/fields.js";
 import {
   appendColumn,
   asColumn,

@@ -1,10 +1,10 @@
-import { createContext, type RunOptions } from "../context.js";
+import { createContext, type RunOptions } from "../core/context.js";
 import { readPacked } from "../ellipsoid/read.js";
-import { invalidInput } from "../errors.js";
-import { describe } from "../input/arrays.js";
-import { readFlag, readObject, readRunOptions, RUN_OPTION_NAMES } from "../input/fields.js";
-import { runInPool } from "../pool/pool.js";
-import { RESULT_FORMAT, type StoredResult } from "../result.js";
+import { invalidInput } from "../core/errors.js";
+import { describe } from "../core/input/arrays.js";
+import { readFlag, readObject, readRunOptions, RUN_OPTION_NAMES } from "../core/input/fields.js";
+import { runInPool } from "../runtime/pool/pool.js";
+import { RESULT_FORMAT, type StoredResult } from "../api/result.js";
 import { readSet } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 import type { SetInput } from "../sets/types.js";

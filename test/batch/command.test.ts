@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { beforeEach, expect, test, vi } from "vitest";
 import { verify } from "../../src/index.js";
 import { range } from "../../src/linalg/matrix.js";
-import { packagePath } from "../../src/package-root.js";
+import { packagePath } from "../../src/core/package-root.js";
 import { scratchFolders, square } from "./support.js";
 
 const COMMAND = [packagePath("bin", "loewner.cjs"), "batch"];

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import { CHILD_FLAG } from "../../src/pool/protocol.js";
+import { CHILD_FLAG } from "../../src/runtime/pool/protocol.js";
 
 /** Gives a maker of fresh folders, which are removed after the file's tests. */
 export function scratchFolders() {

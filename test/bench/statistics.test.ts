@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { chippedRadius } from "../../src/bench/chipped.js";
 import { against, estimate, mean, percentile, quantile } from "../../src/bench/statistics.js";
 import { chippedCube, enclose } from "../../src/index.js";
-import { createRandom } from "../../src/random.js";
+import { createRandom } from "../../src/core/random.js";
 
 const recordsOf = (...list) => new Map([["a", new Map(list.map((record, k) => [k, record]))]]);
 const normals = (count, random) => Array.from({ length: count }, () => 50 + 10 * random.normal());

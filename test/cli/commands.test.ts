@@ -13,7 +13,7 @@ import {
   unitCube,
 } from "../../src/index.js";
 import { solveSdp } from "../../src/model/index.js";
-import { packagePath } from "../../src/package-root.js";
+import { packagePath } from "../../src/core/package-root.js";
 import { COMMAND, loewner, run, scratchFolder } from "../support/command.js";
 import { ball, expectClose } from "../support/sets.js";
 

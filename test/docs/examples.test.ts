@@ -9,7 +9,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { packagePath } from "../../src/package-root.js";
+import { packagePath } from "../../src/core/package-root.js";
 import { COMMAND, run, scratchFolder } from "../support/command.js";
 
 const pages = [

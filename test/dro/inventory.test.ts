@@ -5,8 +5,8 @@ import { expect, test } from "vitest";
 import { randomCorrelation } from "../../src/dro/correlation.js";
 import { inventoryProblem, randomInventory, solveDro } from "../../src/dro/index.js";
 import { symmetricEigen } from "../../src/linalg/lapack.js";
-import { packagePath } from "../../src/package-root.js";
-import { createRandom } from "../../src/random.js";
+import { packagePath } from "../../src/core/package-root.js";
+import { createRandom } from "../../src/core/random.js";
 import { hasShared, sharedJson } from "../support/shared.js";
 import { range } from "./problems.js";
 

@@ -1,4 +1,4 @@
-import { createRandom } from "../../src/random.js";
+import { createRandom } from "../../src/core/random.js";
 
 export const range = (n) => Array.from({ length: n }, (_, i) => i);
 export const filled = (n, value) => range(n).map(() => value);

@@ -86,7 +86,7 @@ route_unpacked() {
   if grep -v /vendor/lib/ <<<"$libraries"; then fail "these libraries are not the unpacked ones"; fi
   check_use
   cd "$checkout"
-  LOEWNER_ADDON=$addon npx vitest run --maxWorkers 1 test/kernels test/solvers
+  LOEWNER_ADDON=$addon npx vitest run --maxWorkers 1 test/solvers
 }
 
 (($#)) || set -- tarball git unpacked

@@ -15,7 +15,7 @@ import { promisify } from "node:util";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { adviceFor } from "../../scripts/setup/advice.mjs";
 import { Stamp } from "../../scripts/setup/stamp.mjs";
-import { packagePath } from "../../src/package-root.js";
+import { packagePath } from "../../src/core/package-root.js";
 
 let root;
 beforeEach(() => void (root = mkdtempSync(join(tmpdir(), "loewner-test-"))));

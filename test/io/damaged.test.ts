@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { LoewnerError } from "../../src/errors.js";
+import { LoewnerError } from "../../src/core/errors.js";
 import { parseSdpa, parseSet } from "../../src/io/index.js";
 import { parseNpy } from "../../src/io/npy.js";
 import { fixture } from "./support.js";

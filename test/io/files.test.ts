@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readJson, readResult, readSet, writeFileAtomic, writeResult } from "../../src/io/index.js";
 import { parseNpz } from "../../src/io/npz.js";
-import { LIMITS } from "../../src/limits.js";
+import { LIMITS } from "../../src/core/limits.js";
 import { expectRefusal, scratchFolder } from "./support.js";
 
 const ellipsoid = {

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
-import { LoewnerError } from "../../src/errors.js";
+import { LoewnerError } from "../../src/core/errors.js";
 
 export const fixture = (name) => readFileSync(new URL(`../fixtures/io/${name}`, import.meta.url));
 

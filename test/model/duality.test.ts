@@ -15,8 +15,8 @@ import {
   zeros,
 } from "../../src/linalg/matrix.js";
 import { Model, solveSdp, weightedSum } from "../../src/model/index.js";
-import { createRandom } from "../../src/random.js";
-import { leastEigenvalue } from "../solvers/problems.js";
+import { createRandom } from "../../src/core/random.js";
+import { leastEigenvalue } from "../solvers/sdp/problems.js";
 import { standInLibrary } from "../support/mosek.js";
 
 /** For each kind: a direction, a point inside the cone and its dual, and the distance inside. */

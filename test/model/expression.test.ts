@@ -22,7 +22,7 @@ import {
   toRows,
   weightedSum,
 } from "../../src/model/index.js";
-import { createRandom } from "../../src/random.js";
+import { createRandom } from "../../src/core/random.js";
 
 test("expressions evaluate as the same operations on their values do", () =>
   fc.assert(

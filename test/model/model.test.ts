@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { cholesky, logDetCholesky, outerProduct, solveCholesky } from "../../src/linalg/lapack.js";
 import { add, identity, maxAbs, range, scale, tabulate } from "../../src/linalg/matrix.js";
 import { constant, Model, sumOf } from "../../src/model/index.js";
-import { createRandom } from "../../src/random.js";
+import { createRandom } from "../../src/core/random.js";
 
 function definite(K) {
   const random = createRandom(K);

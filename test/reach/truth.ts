@@ -1,6 +1,6 @@
 // The reachable set from its definition, for systems whose sets are given by their vertices.
 
-import { createRandom } from "../../src/random.js";
+import { createRandom } from "../../src/core/random.js";
 
 export const dot = (x, y) => x.reduce((total, value, k) => total + value * y[k], 0);
 const times = (A, x) => A.map((row) => dot(row, x));

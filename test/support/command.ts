@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { packagePath } from "../../src/package-root.js";
+import { packagePath } from "../../src/core/package-root.js";
 
 export const COMMAND = packagePath("bin", "loewner.cjs");
 

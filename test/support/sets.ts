@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect } from "vitest";
 import { randomPolytope, verify } from "../../src/index.js";
-import { createRandom } from "../../src/random.js";
+import { createRandom } from "../../src/core/random.js";
 
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
 export const dot = (x, y) => x.reduce((total, value, i) => total + value * y[i], 0);

@@ -1,0 +1,135 @@
+// From a checked set to a result: prepare, run the method, and undo the preparation.
+
+import { buildCertificate } from "../certificate/build.js";
+import { buildWitness } from "../certificate/witness.js";
+import { type Context, secondsLeft, throwIfAborted } from "../core/context.js";
+import { covarianceRadius } from "../ellipsoid/covariance.js";
+import { type PackedEllipsoid, publish, type Published } from "../ellipsoid/to-doubles.js";
+import { fromRows, zeros } from "../linalg/matrix.js";
+import { fromBody, vertexProofs } from "../methods/geometry.js";
+import type { Enclosure, Settings } from "../methods/method.js";
+import { loadMethod, requireApplicable } from "../methods/registry.js";
+import type { Plan } from "./options.js";
+import { nameOf } from "../prepare/diagnosis.js";
+import { prepare, type Problem } from "../prepare/problem.js";
+import { noiseOf } from "../prepare/round-body.js";
+import { type Result, RESULT_FORMAT } from "./result.js";
+import type { NormalSet } from "../sets/normal-form.js";
+
+/** Above this, `shape` is noticeably larger than the ellipsoid that the other fields describe. */
+const NOTABLE_SHAPE_EXCESS = 1e-4;
+
+export async function solveSet(
+  { set, plan }: { set: NormalSet; plan: Plan },
+  context: Context,
+): Promise<Result<PackedEllipsoid>> {
+  const start = performance.now();
+  throwIfAborted(context);
+  const problem = await prepare(set, context);
+  // The margin costs twice its size, and rounding the answer a little more.
+  const tolerance = Math.max(0.9 * plan.tolerance - 3 * problem.margin, plan.tolerance / 4);
+  const inscribing = plan.method === "inscribe";
+  const enclosure = await runMethod(problem, plan, { ...plan, tolerance }, context);
+  const margin = problem.margin + (enclosure.margin ?? 0);
+  const ellipsoid = publish(problem.frame, enclosure, margin, inscribing);
+  const certificate = inscribing
+    ? { proofs: [] }
+    : buildCertificate(problem, enclosure, ellipsoid.proofScale);
+  const result: Result<PackedEllipsoid> = {
+    format: RESULT_FORMAT,
+    status: "feasible",
+    method: plan.method,
+    solver: enclosure.solver,
+    seconds: 0,
+    warnings: enclosure.warnings ?? [],
+    ellipsoid,
+    gap: (1 + Math.max(0, enclosure.gap)) * ellipsoid.loss - 1,
+    certificate,
+  };
+  if (plan.lowerBound) {
+    const { findSupport } = await import("../bounds/lower-bound.js");
+    const witness = buildWitness(
+      problem,
+      enclosure.support ?? (await findSupport(problem, enclosure, context)),
+    );
+    const reached = covarianceRadius(ellipsoid, fromRows(witness.points), witness.weights);
+    result.lowerBound = reached / ellipsoid.loss;
+    result.certificate.lowerBound = witness;
+  }
+  if (result.gap <= plan.tolerance) result.status = "optimal";
+  result.warnings.push(
+    ...flatnessWarnings(problem),
+    ...warningsFor(result, ellipsoid, plan, context),
+  );
+  result.seconds = (performance.now() - start) / 1000;
+  return result;
+}
+
+async function runMethod(
+  problem: Problem,
+  { method }: Plan,
+  settings: Settings,
+  context: Context,
+): Promise<Enclosure> {
+  if (problem.rank === 0) return singlePoint(problem);
+  if (method !== "inscribe") return (await loadMethod(method, problem))(problem, settings, context);
+  requireApplicable("smvie", problem, "An inscribed ellipsoid");
+  const { johnPair } = await import("../methods/smvie/inscribed.js");
+  const { inner, gap, solver } = await johnPair(problem.bodies[0], settings, context);
+  return {
+    ...fromBody(problem, inner),
+    proofs: [],
+    gap,
+    solver,
+    margin: noiseOf(problem.bodies[0]),
+  };
+}
+
+/** There is nothing to solve, and the certificate's hull proofs say all. */
+function singlePoint(problem: Problem): Enclosure {
+  const proofs = vertexProofs(problem);
+  const member = { piece: 0, offset: 0, v: new Float64Array(problem.pieces[0].linear.cols) };
+  const support = { weights: Float64Array.of(1), members: [member], lowerRadius: 0 };
+  return {
+    center: new Float64Array(0),
+    factor: zeros(0, 0),
+    proofs,
+    gap: 0,
+    solver: "none",
+    support,
+  };
+}
+
+function flatnessWarnings({ bodies }: Problem): string[] {
+  const doubtful = bodies.filter(({ flatness }) => flatness && flatness.widthLeft > Number.EPSILON);
+  return doubtful.map(
+    ({ source, flatness }) =>
+      `${nameOf(source)} was taken as flat, though it has a width of ${flatness!.widthLeft.toPrecision(2)} ` +
+      "of the size of its numbers. Doubles cannot hold an ellipsoid so thin.",
+  );
+}
+
+function warningsFor(
+  result: Result<unknown>,
+  ellipsoid: Published,
+  plan: Plan,
+  context: Context,
+): string[] {
+  const warnings: string[] = [];
+  // `best` is expected to use its time and to leave a gap, which its lower bound shows.
+  if (result.status === "feasible" && plan.method !== "best") {
+    const late =
+      secondsLeft(context) <= 0 ? "The time limit passed" : "The solver made no more progress";
+    const cause = ellipsoid.loss - 1 > result.gap / 2 ? "Rounding to doubles leaves it" : late;
+    warnings.push(
+      `${cause} at a gap of ${result.gap.toPrecision(2)}, above the tolerance of ${plan.tolerance}.`,
+    );
+  }
+  if (ellipsoid.shapeExcess > NOTABLE_SHAPE_EXCESS) {
+    const accurate = ellipsoid.A ? "A and b" : "axes";
+    warnings.push(
+      `The ellipsoid is too thin for doubles to hold its shape matrix accurately. Use ${accurate}.`,
+    );
+  }
+  return warnings;
+}

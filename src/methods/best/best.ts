@@ -1,0 +1,79 @@
+// The smallest certified ellipsoid that the time allows. The steps are the same for every time
+// limit, and the best answer so far is kept, so more time never makes it worse.
+
+import { type Context, secondsLeft } from "../../core/context.js";
+import { LoewnerError } from "../../core/errors.js";
+import type { Problem } from "../../prepare/problem.js";
+import { likelyVertices } from "../../solvers/kernels/vertices.js";
+import { boundedCopositive, tryExact } from "../exact.js";
+import { hasBalls, isCloud, isEllipsoid, isPolytope, radiusOf } from "../geometry.js";
+import { type Enclosure, type Method, type Settings, type Support, wantsSdp } from "../method.js";
+import { splitByNewton } from "./split-newton.js";
+import { splitBySdp } from "./split-sdp.js";
+
+/** About as many vertices as two cores visit in the long attempt. */
+const FEASIBLE_VERTICES = 3e7;
+/** A polytope with structure may have far fewer vertices than its size suggests, so all get a try. */
+const ATTEMPT_SECONDS = { likely: 30, unlikely: 0.5 };
+const MOST_LISTED = 300_000;
+/** A step for the shared shape costs K⁶, and the pieces needed for any gain double every few dimensions. */
+const LARGEST_SPLIT_RANK = 40;
+
+export const best: Method = async (problem, settings, context) => {
+  // A tenth of the tolerance lets the gap close on the vertices alone.
+  const fine = { ...settings, tolerance: settings.tolerance / 10 };
+  const solved = isCloud(problem) || isEllipsoid(problem);
+  const attempt = (): ReturnType<typeof tryExact> =>
+    tryExact(problem, fine, attemptContext(problem, context), MOST_LISTED).catch(
+      (error) => unlessFailure(error) ?? {},
+    );
+  // Listing the vertices of a composed set is often quicker than its SDP.
+  const listed =
+    solved || hasBalls(problem) || isPolytope(problem) ? undefined : (await attempt()).enclosure;
+  if (listed?.support && listed.gap <= settings.tolerance) return listed;
+
+  const first = await boundedCopositive(problem, settings, context);
+  let enclosure: Enclosure = first;
+  let { support } = first;
+  const goal = (): number => (1 + settings.tolerance) * support.lowerRadius;
+  const open = (): boolean => !solved && radiusOf(enclosure) > goal() && secondsLeft(context) > 0;
+  const consider = (found?: Enclosure, reached: Support | undefined = found?.support): void => {
+    if (reached && reached.lowerRadius > support.lowerRadius) support = reached;
+    if (found && radiusOf(found) < radiusOf(enclosure)) enclosure = found;
+  };
+  consider(listed);
+  if (open() && isPolytope(problem)) {
+    const found = await attempt();
+    consider(found.enclosure, found.support);
+  }
+  if (open() && problem.rank <= LARGEST_SPLIT_RANK) {
+    consider(await split(problem, enclosure, goal(), settings, context).catch(unlessFailure));
+  }
+  return { ...enclosure, support, gap: radiusOf(enclosure) / support.lowerRadius - 1 };
+};
+
+function attemptContext({ bodies }: Problem, context: Context): Context {
+  const likely = bodies.every(
+    ({ rows }) => rows.cols === 0 || likelyVertices(rows) <= FEASIBLE_VERTICES,
+  );
+  const seconds = likely ? ATTEMPT_SECONDS.likely : ATTEMPT_SECONDS.unlikely;
+  return { ...context, deadline: Math.min(context.deadline, Date.now() + 1000 * seconds) };
+}
+
+function split(
+  problem: Problem,
+  start: Enclosure,
+  goal: number,
+  settings: Settings,
+  context: Context,
+): Promise<Enclosure | undefined> {
+  if (isPolytope(problem) && !wantsSdp(settings)) return splitByNewton(problem, goal, context);
+  return splitBySdp(problem, start, goal, settings, context);
+}
+
+/** An attempt to improve may fail or not fit. The answer so far still stands. */
+function unlessFailure(error: unknown): undefined {
+  if (error instanceof LoewnerError && ["SOLVER_FAILED", "TOO_LARGE"].includes(error.code))
+    return undefined;
+  throw error;
+}

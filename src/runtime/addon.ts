@@ -1,0 +1,81 @@
+import { createRequire } from "node:module";
+import { abortError, type Context, secondsLeft, throwIfAborted } from "../core/context.js";
+import { asLoewnerError, LoewnerError } from "../core/errors.js";
+import { packagePath } from "../core/package-root.js";
+
+interface Addon {
+  call(name: string, input: object, seconds?: number): unknown;
+  start(
+    name: string,
+    input: object,
+    limits: { seconds: number; threads: number; cancelled: Int32Array },
+    onProgress?: (iteration: number, gap: number) => void,
+  ): Promise<unknown>;
+  useBlasThreads(threads: number): void;
+}
+
+let loaded: Addon | undefined;
+
+function addon(): Addon {
+  try {
+    const path = process.env.LOEWNER_ADDON ?? packagePath("build", "Release", "loewner.node");
+    return (loaded ??= createRequire(import.meta.url)(path) as Addon);
+  } catch (error) {
+    const cause = (error as Error).message.split("\n")[0];
+    throw new LoewnerError(
+      "SOLVER_UNAVAILABLE",
+      `The native addon did not load (${cause}). If install scripts were skipped, run ` +
+        '"npm rebuild loewner --ignore-scripts=false"; in a checkout, run "npm start".',
+    );
+  }
+}
+
+/** Runs a routine on this thread. For work that ends in a moment. */
+export function callRoutine<Output>(name: string, input: object, seconds?: number): Output {
+  try {
+    return (loaded ?? addon()).call(name, input, seconds) as Output;
+  } catch (error) {
+    throw asLoewnerError(error);
+  }
+}
+
+/** Runs a routine in this process, off the event loop. */
+export async function startRoutine<Output>(
+  name: string,
+  input: object,
+  context: Context,
+): Promise<Output> {
+  throwIfAborted(context);
+  const cancelled = new Int32Array(1);
+  let failure: Error | undefined;
+  let running = true;
+  const cancel = (reason: Error): void => {
+    failure ??= reason;
+    cancelled[0] = 1;
+  };
+  const abort = (): void => cancel(abortError());
+  const report = (iteration: number, gap: number): void => {
+    try {
+      if (running) context.onProgress?.({ stage: name, iteration, ...(gap >= 0 && { gap }) });
+    } catch (error) {
+      cancel(error as Error);
+    }
+  };
+  const limits = { seconds: secondsLeft(context), threads: context.threads, cancelled };
+  context.signal?.addEventListener("abort", abort);
+  let output: unknown;
+  try {
+    output = await addon().start(name, input, limits, context.onProgress && report);
+  } catch (error) {
+    failure ??= asLoewnerError(error);
+  }
+  running = false;
+  context.signal?.removeEventListener("abort", abort);
+  if (failure) throw failure;
+  return output as Output;
+}
+
+/** Only a process that never spawns may use more than one: threaded OpenBLAS deadlocks in `fork`. */
+export function useBlasThreads(threads: number): void {
+  addon().useBlasThreads(threads);
+}

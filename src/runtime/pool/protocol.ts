@@ -1,0 +1,26 @@
+import type { Progress } from "../../core/context.js";
+
+/** An exported `(input, context) => Promise<output>`, in a module named from the source root. */
+export interface Task {
+  module: string;
+  name: string;
+}
+
+export interface Request {
+  task: Task;
+  input: unknown;
+  /** Milliseconds since the epoch. */
+  deadline: number;
+  threads: number;
+  wantsProgress: boolean;
+}
+
+export type Reply =
+  | { kind: "progress"; progress: Progress }
+  | { kind: "done"; output: unknown }
+  | { kind: "failed"; error: unknown };
+
+/** The argument that tells a process that it is one of the pool's. */
+export const CHILD_FLAG = "--loewner-pool-child";
+
+export const inChild: boolean = process.argv[2] === CHILD_FLAG;

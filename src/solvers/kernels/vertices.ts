@@ -1,0 +1,87 @@
+// Each routine takes a bounded, full-dimensional polytope S v ≤ 1 with a round frame.
+
+import { type Context, timeoutError } from "../../core/context.js";
+import { usableMemory } from "../../core/limits.js";
+import type { Matrix } from "../../linalg/matrix.js";
+import { runKernel } from "../../runtime/run-kernel.js";
+import type { WeightedEllipsoid } from "./points.js";
+
+/** The ellipsoid contains the points, which lie in the polytope up to rounding and span it. */
+export interface VertexBound extends WeightedEllipsoid {
+  points: Matrix;
+}
+
+export interface VertexEnclosure extends VertexBound {
+  /** Every vertex was seen. Only then does the ellipsoid contain the polytope. */
+  complete: boolean;
+  /** It is complete, and its radius is within the tolerance of `lowerRadius`. */
+  converged: boolean;
+  /** Distinct vertices seen. */
+  vertexCount: number;
+}
+
+export interface VertexList {
+  complete: boolean;
+  /** No rows unless it is complete. */
+  vertices: Matrix;
+}
+
+let defaultMemory: number | undefined;
+
+function withMemory(input: { memoryBytes?: number }): object {
+  return { ...input, memoryBytes: input.memoryBytes ?? (defaultMemory ??= usableMemory()) };
+}
+
+/** The operations in one pivot. */
+function pivotWork({ rows, cols }: Matrix): number {
+  return 1000 + 4 * (cols + 2) * (rows + cols);
+}
+
+function ascentWork(S: Matrix): number {
+  return 100 * S.cols ** 2 * pivotWork(S);
+}
+
+/** A guess from random polytopes, whose vertices grow by a factor with each dimension. */
+export function likelyVertices({ rows, cols }: Matrix): number {
+  return rows * Math.min(rows / cols, 2.5) ** (cols - 2);
+}
+
+/** The smallest ellipsoid around the polytope, proven by a look at every vertex. */
+export function encloseVertices(
+  input: { S: Matrix; tolerance: number; memoryBytes?: number },
+  context: Context,
+): Promise<VertexEnclosure> {
+  const work = ascentWork(input.S) + likelyVertices(input.S) * pivotWork(input.S);
+  return runKernel("encloseVertices", withMemory(input), work, context);
+}
+
+/** The distinct vertices, unless there are more than `limit` or they take too long to find. */
+export function listVertices(
+  input: { S: Matrix; limit: number; memoryBytes?: number },
+  context: Context,
+): Promise<VertexList> {
+  const work = Math.min(likelyVertices(input.S), 4 * input.limit) * pivotWork(input.S);
+  return runKernel("listVertices", withMemory(input), work, context);
+}
+
+/**
+ * A lower bound on the radius of any ellipsoid around the polytope, from far vertices. When time is
+ * short, some of the points are boundary points that are not vertices.
+ */
+export function boundFromVertices(
+  input: { S: Matrix; tolerance: number; seed?: number },
+  context: Context,
+): Promise<VertexBound> {
+  return runKernel("boundFromVertices", input, ascentWork(input.S), context);
+}
+
+/** A farthest vertex along each row of `directions`. Quickest when neighbouring rows are alike. */
+export async function maximiseLinear(
+  input: { S: Matrix; directions: Matrix },
+  context: Context,
+): Promise<{ points: Matrix }> {
+  const work = 3 * input.directions.rows * input.S.cols * pivotWork(input.S);
+  const result = await runKernel<{ points: Matrix }>("maximiseLinear", input, work, context);
+  if (result.points.rows < input.directions.rows) throw timeoutError();
+  return result;
+}
