@@ -1,14 +1,14 @@
 import { createContext } from "../core/context.js";
 import { enclose } from "./enclose.js";
 import { asLoewnerError, type LoewnerError } from "../core/errors.js";
-import { readList } from "../core/input/arrays.js";
+import { readList } from "../core/input/values.js";
 import { readChoice, readObject } from "../core/input/fields.js";
 import { type MethodName, METHODS } from "../methods/method.js";
 import { methodsFor } from "../methods/registry.js";
 import { INSCRIBE_NAMES, type InscribeOptions, readOptions } from "./options.js";
 import { prepare } from "../prepare/problem.js";
 import type { Result } from "./result.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 
 export interface CompareOptions extends InscribeOptions {
@@ -30,7 +30,7 @@ const SECONDS_A_METHOD = 10;
 export async function compare(set: SetInput, options: CompareOptions = {}): Promise<Comparison> {
   const { methods, ...shared } = readObject(options, "options", ["methods", ...INSCRIBE_NAMES]);
   const { run } = readOptions(shared);
-  const applicable = methodsFor(await prepare(readSet(set), createContext(run)));
+  const applicable = methodsFor(await prepare(toNormalForm(set), createContext(run)));
   const chosen = Array.from(readList(methods ?? applicable, "methods", "names"), (name, k) =>
     readChoice(name, `methods[${k}]`, METHODS),
   );

@@ -6,15 +6,7 @@ import { callRoutine } from "../runtime/addon.js";
 import { packageVersion } from "../core/package-root.js";
 import type { MosekOptions } from "../solvers/sdp/mosek.js";
 import { type Probe, probeCsdp, probeMosek } from "../solvers/sdp/probe.js";
-
-export interface Blas {
-  library: string;
-  /** OpenBLAS's own description of its build, and the kernel that it chose. Empty for others. */
-  config: string;
-  kernel: string;
-  /** The widest vectors that the processor has, on x86. */
-  processorVectors: string;
-}
+import type { Blas } from "../runtime/routines.js";
 
 export interface Diagnosis {
   version: string;
@@ -59,7 +51,7 @@ export async function doctor(options: { mosek?: MosekOptions } = {}): Promise<Di
     memoryBytes: usableMemory(),
   };
   try {
-    const found = callRoutine<Blas>("blasInfo", {});
+    const found = callRoutine("blasInfo", {});
     const blas = { ...found, library: found.library && realpathSync(found.library) };
     return {
       ...machine,

@@ -1,11 +1,10 @@
 import { createContext } from "../core/context.js";
-import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { wantsSdp } from "../methods/method.js";
 import { type EncloseOptions, type InscribeOptions, readOptions } from "./options.js";
 import { solveSet } from "./pipeline.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import { finishResult, type Result } from "./result.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 import type { SetInput } from "../sets/types.js";
 
@@ -26,17 +25,12 @@ async function run(input: unknown, options: unknown, inscribing: boolean): Promi
   const start = performance.now();
   const { plan, run } = readOptions(options, inscribing);
   const context = createContext(run);
-  const job = { set: readSet(input), plan };
+  const job = { set: toNormalForm(input), plan };
   // An SDP solver must stay in a process of its own, to be killed without losing the answer so far.
   const packed =
     !isLarge(job.set) || wantsSdp(plan)
       ? await solveSet(job, context)
-      : await runInPool<Result<PackedEllipsoid>>(
-          { module: "api/pipeline", name: "solveSet" },
-          job,
-          context,
-          GRACE_SECONDS,
-        );
+      : await runInPool("api/pipeline#solveSet", job, context, GRACE_SECONDS);
   const result = finishResult(packed);
   result.seconds = (performance.now() - start) / 1000;
   return result;

@@ -14,7 +14,7 @@ import { zrhModel } from "../methods/zrh.js";
 import type { Form, Model } from "../model/index.js";
 import { FORMS } from "../model/lowering.js";
 import { prepare, type Problem } from "../prepare/problem.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
 import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
@@ -50,7 +50,7 @@ export async function exportSdp(set: SetInput, options: ExportOptions = {}): Pro
   const method = readChoice(fields.method, "method", EXPORTABLE, "copositive");
   const formulation = readChoice(fields.formulation, "formulation", FORMULATIONS, "printed");
   const form = readChoice(fields.form, "form", FORMS, "auto");
-  const prepared = await prepare(readSet(set), createContext());
+  const prepared = await prepare(toNormalForm(set), createContext());
   if (prepared.rank === 0)
     throw new LoewnerError("UNSUPPORTED", "The set is a single point, so there is no program.");
   requireApplicable(method, prepared);

@@ -4,7 +4,11 @@ import { buildCertificate } from "../certificate/build.js";
 import { buildWitness } from "../certificate/witness.js";
 import { type Context, secondsLeft, throwIfAborted } from "../core/context.js";
 import { covarianceRadius } from "../ellipsoid/covariance.js";
-import { type PackedEllipsoid, publish, type Published } from "../ellipsoid/to-doubles.js";
+import {
+  type PackedEllipsoid,
+  roundToDoubles,
+  type RoundedEllipsoid,
+} from "../ellipsoid/to-doubles.js";
 import { fromRows, zeros } from "../linalg/matrix.js";
 import { fromBody, vertexProofs } from "../methods/geometry.js";
 import type { Enclosure, Settings } from "../methods/method.js";
@@ -15,6 +19,12 @@ import { prepare, type Problem } from "../prepare/problem.js";
 import { noiseOf } from "../prepare/round-body.js";
 import { type Result, RESULT_FORMAT } from "./result.js";
 import type { NormalSet } from "../sets/normal-form.js";
+
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "api/pipeline#solveSet": typeof solveSet;
+  }
+}
 
 /** Above this, `shape` is noticeably larger than the ellipsoid that the other fields describe. */
 const NOTABLE_SHAPE_EXCESS = 1e-4;
@@ -31,7 +41,7 @@ export async function solveSet(
   const inscribing = plan.method === "inscribe";
   const enclosure = await runMethod(problem, plan, { ...plan, tolerance }, context);
   const margin = problem.margin + (enclosure.margin ?? 0);
-  const ellipsoid = publish(problem.frame, enclosure, margin, inscribing);
+  const ellipsoid = roundToDoubles(problem.frame, enclosure, margin, inscribing);
   const certificate = inscribing
     ? { proofs: [] }
     : buildCertificate(problem, enclosure, ellipsoid.proofScale);
@@ -74,8 +84,8 @@ async function runMethod(
   if (problem.rank === 0) return singlePoint(problem);
   if (method !== "inscribe") return (await loadMethod(method, problem))(problem, settings, context);
   requireApplicable("smvie", problem, "An inscribed ellipsoid");
-  const { johnPair } = await import("../methods/smvie/inscribed.js");
-  const { inner, gap, solver } = await johnPair(problem.bodies[0], settings, context);
+  const { inscribedWithCover } = await import("../methods/smvie/inscribed.js");
+  const { inner, gap, solver } = await inscribedWithCover(problem.bodies[0], settings, context);
   return {
     ...fromBody(problem, inner),
     proofs: [],
@@ -111,7 +121,7 @@ function flatnessWarnings({ bodies }: Problem): string[] {
 
 function warningsFor(
   result: Result<unknown>,
-  ellipsoid: Published,
+  ellipsoid: RoundedEllipsoid,
   plan: Plan,
   context: Context,
 ): string[] {

@@ -9,6 +9,12 @@ import { runInPool } from "../runtime/pool/pool.js";
 import type { Result, StoredResult } from "../api/result.js";
 import type { Job, Outcome } from "./job.js";
 
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "batch/chunk#chunkTask": typeof chunkTask;
+  }
+}
+
 /** A child starts no job after this long, so that an idle core can have the rest of its chunk. */
 const LONGEST_CHUNK_MS = 250;
 /** Solvers watch the clock themselves. One that is this late is stuck. */
@@ -51,8 +57,12 @@ export async function solveChunk(
 ): Promise<{ outcomes: Outcome[]; milliseconds: number }> {
   const longest = Math.max(...jobs.map(({ timeLimit }) => timeLimit ?? Infinity));
   const context = { deadline: Date.now() + LONGEST_CHUNK_MS + 1000 * longest, threads, signal };
-  const task = { module: "batch/chunk", name: "chunkTask" };
-  const { answers, milliseconds } = await runInPool<ChunkReply>(task, jobs, context, GRACE_SECONDS);
+  const { answers, milliseconds } = await runInPool(
+    "batch/chunk#chunkTask",
+    jobs,
+    context,
+    GRACE_SECONDS,
+  );
   const outcomes = answers.map((answer): Outcome => {
     if ("error" in answer) return { error: asLoewnerError(answer.error) };
     return { result: { ...answer, ellipsoid: new Ellipsoid(answer.ellipsoid) } };

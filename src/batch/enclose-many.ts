@@ -1,6 +1,6 @@
 import { abortError } from "../core/context.js";
 import { invalidInput } from "../core/errors.js";
-import { describe } from "../core/input/arrays.js";
+import { describe } from "../core/input/values.js";
 import { type EncloseOptions, readOptions } from "../api/options.js";
 import type { SetInput } from "../sets/types.js";
 import type { Outcome } from "./job.js";

@@ -3,7 +3,7 @@ import { wantsSdp } from "../methods/method.js";
 import type { Plan } from "../api/options.js";
 import type { Result } from "../api/result.js";
 import { type NormalSet, soleBody } from "../sets/normal-form.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 
 /** One solve, as plain data. */
@@ -33,7 +33,7 @@ const QUICK_DIMENSION = 6;
 /** Checks and copies the set, so that a producer may reuse its arrays. */
 export function readJob(input: unknown, plan: Plan, timeLimit?: number): SizedJob | LoewnerError {
   try {
-    const job = { set: readSet(input), plan, timeLimit };
+    const job = { set: toNormalForm(input), plan, timeLimit };
     const kind = isQuick(job) ? "quick" : isLarge(job.set) ? "large" : "ordinary";
     return { job, kind, entries: countEntries(job.set) };
   } catch (error) {
@@ -56,7 +56,7 @@ function countEntries({ dimension, pieces }: NormalSet): number {
       for (const C of maps) entries += C.data.length;
       if (atom.kind === "cloud") entries += atom.points.data.length;
       else {
-        entries += atom.inequalities.S.data.length + atom.equalities.S.data.length;
+        entries += (atom.inequalities.S.rows + atom.equalities.S.rows) * atom.dimension;
         for (const { Q } of atom.balls) entries += Q.data.length;
       }
     }

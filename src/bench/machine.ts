@@ -5,7 +5,6 @@ import { subscribe } from "node:diagnostics_channel";
 import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { CORES, createContext } from "../core/context.js";
-import type { Blas } from "../api/doctor.js";
 import { multiply } from "../linalg/lapack.js";
 import { sum, tabulate } from "../linalg/matrix.js";
 import { callRoutine } from "../runtime/addon.js";
@@ -14,19 +13,21 @@ import { runInPool } from "../runtime/pool/pool.js";
 import { timeWarm } from "./rows.js";
 import type { Limits } from "./types.js";
 
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "bench/machine#timeProduct": typeof timeProduct;
+  }
+}
+
 export function describeMachine(): string {
-  const { config, library } = callRoutine<Blas>("blasInfo", {});
+  const { config, library } = callRoutine("blasInfo", {});
   const processor = cpus()[0]?.model ?? process.arch;
   return `${processor}, ${CORES} cores; ${config || library}; Node ${process.version}; loewner ${packageVersion()}`;
 }
 
 /** Seconds for one J × K by K × J product, in a pool process on the threads that a solve has there. */
 export function productSeconds(J: number, K: number, limits: Limits): Promise<number> {
-  return runInPool(
-    { module: "bench/machine", name: "timeProduct" },
-    { J, K },
-    createContext(limits),
-  );
+  return runInPool("bench/machine#timeProduct", { J, K }, createContext(limits));
 }
 
 /** Making room for the result is no part of `dgemm`. A product over one term shows what that costs. */

@@ -3,7 +3,7 @@ import { Journal, readJournal } from "../batch/journal.js";
 import { ownedBy, type Shard } from "../batch/shard.js";
 import { abortError, isTimeout, type Progress } from "../core/context.js";
 import { asLoewnerError, invalidInput } from "../core/errors.js";
-import { readList } from "../core/input/arrays.js";
+import { readList } from "../core/input/values.js";
 import { readObject, readRunOptions } from "../core/input/fields.js";
 import { readBytes } from "../io/files.js";
 import { chipped } from "./chipped.js";

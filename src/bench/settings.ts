@@ -1,7 +1,7 @@
 import { basename, extname } from "node:path";
 import { type Shard, WHOLE } from "../batch/shard.js";
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { describe, readList } from "../core/input/arrays.js";
+import { describe, readList } from "../core/input/values.js";
 import {
   type Fields,
   readChoice,

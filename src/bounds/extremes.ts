@@ -1,5 +1,5 @@
 import { type Context } from "../core/context.js";
-import { cholesky, innerProduct, multiply, solveCholesky } from "../linalg/lapack.js";
+import { cholesky, transposeTimes, multiply, solveCholesky } from "../linalg/lapack.js";
 import {
   addVectors,
   apply,
@@ -61,7 +61,7 @@ async function extremesOf(body: RoundBody, directions: Matrix, context: Context)
 }
 
 function extremesOfBall({ Q, q }: FrameBall, directions: Matrix): Matrix {
-  const root = cholesky(innerProduct(Q))!;
+  const root = cholesky(transposeTimes(Q))!;
   const solve = (x: Float64Array): Float64Array => solveCholesky(root, asColumn(x)).data;
   const center = solve(applyTransposed(Q, q)).map((value) => -value);
   const room = 1 - norm(addVectors(apply(Q, center), q)) ** 2;

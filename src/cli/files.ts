@@ -7,7 +7,7 @@ import { suggest } from "../core/input/fields.js";
 import { writeFileAtomic } from "../io/files.js";
 import { readJson } from "../io/json.js";
 import { readSet, type SetFile } from "../io/read-set.js";
-import { readSet as checkSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import { type Flags, pick } from "./flags.js";
 
 /** Checks where the results will go, so that a long solve is never lost to a typing error. */
@@ -67,7 +67,7 @@ export function readAxes({ axes }: Flags, source?: SetFile): [number, number] | 
       `--axes has no coordinate "${name}". ${labels.length ? suggest(name, labels) : "They count from 1."}`,
     );
   });
-  const dimension = source ? checkSet(source.set).dimension : Infinity;
+  const dimension = source ? toNormalForm(source.set).dimension : Infinity;
   if (chosen.length !== 2 || chosen[0] === chosen[1])
     throw invalidInput("--axes takes two different coordinates, as in 1,3.");
   if (Math.max(...chosen) >= dimension)

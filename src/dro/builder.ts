@@ -1,6 +1,6 @@
 // Turns "this function is nonnegative on that cell" into constraints, as in Proposition 3.
 
-import { multiply, outerProduct } from "../linalg/lapack.js";
+import { multiply, timesTranspose } from "../linalg/lapack.js";
 import { add, type Matrix, maxAbs } from "../linalg/matrix.js";
 import { type Constraint, type Expression, Model, type Solution } from "../model/index.js";
 import type { Cell } from "./cell.js";
@@ -53,7 +53,7 @@ export class Builder {
   price(solution: Solution, negligible: number): boolean {
     const added = this.blocks.map(({ handle, map }, k) => {
       const dual = solution.dual(handle);
-      const moments = map ? outerProduct(multiply(map, dual), map) : dual;
+      const moments = map ? timesTranspose(multiply(map, dual), map) : dual;
       return this.kept[k].price(moments, negligible * Math.max(1, maxAbs(moments.data)));
     });
     return added.includes(true);

@@ -8,10 +8,10 @@ import { enclose } from "../api/enclose.js";
 import { invalidInput } from "../core/errors.js";
 import {
   cholesky,
-  innerProduct,
+  transposeTimes,
   multiply,
   multiplyAccurately,
-  outerProduct,
+  timesTranspose,
   solveCholesky,
   symmetricEigen,
 } from "../linalg/lapack.js";
@@ -94,7 +94,7 @@ export async function coverCell(
   const unit = solveForm(own.Q, own.q);
   const turn = alignedAxes(multiplyAccurately(slopes, multiply(body.basis, unit.generator)));
   // The generator inverts Q only up to a rotation.
-  const toUnit = innerProduct(multiply(own.Q, unit.generator), own.Q);
+  const toUnit = transposeTimes(multiply(own.Q, unit.generator), own.Q);
   const scaling = lift(multiply(unit.generator, turn.inverse), unit.center);
   const inverse = multiply(multiply(turn.axes, toUnit), inverseOf(body));
   const shift = apply(inverse, fromRound(body, unit.center)).map((value) => -value);
@@ -124,8 +124,8 @@ function alignedAxes(slopes: Matrix): { axes: Matrix; inverse: Matrix } {
   );
   const { pivots, outside } = new RowSpace(directions, LEAST_INDEPENDENCE);
   const chosen = stackRows([selectRows(directions, pivots), outside]);
-  const axes = scale(chosen, largest(symmetricEigen(outerProduct(chosen)).values) ** -0.5);
-  return { axes, inverse: transpose(solveCholesky(cholesky(outerProduct(axes))!, axes)) };
+  const axes = scale(chosen, largest(symmetricEigen(timesTranspose(chosen)).values) ** -0.5);
+  return { axes, inverse: transpose(solveCholesky(cholesky(timesTranspose(axes))!, axes)) };
 }
 
 async function encloseCell(

@@ -1,4 +1,4 @@
-import { innerProduct, pivotedLq } from "../linalg/lapack.js";
+import { transposeTimes, pivotedLq } from "../linalg/lapack.js";
 import { at, type Matrix, range, scaleRows, sum, symmetrise, tabulate } from "../linalg/matrix.js";
 import type { Random } from "../core/random.js";
 
@@ -12,7 +12,7 @@ export function randomCorrelation(n: number, random: Random): Matrix {
   // The signs of these rows are not uniform, but they cancel in the product.
   const { Q } = pivotedLq(tabulate(n, n, () => random.normal()));
   const roots = draws.map((draw) => Math.sqrt((n * draw) / total));
-  const C = innerProduct(scaleRows(Q, roots));
+  const C = transposeTimes(scaleRows(Q, roots));
   for (;;) {
     const low = range(n).filter((k) => at(C, k, k) < 1);
     const high = range(n).filter((k) => at(C, k, k) > 1);

@@ -2,7 +2,7 @@
 
 import { constantForm } from "../forms/cone.js";
 import { invalidInput } from "../core/errors.js";
-import { clippedRoot, innerProduct, multiply } from "../linalg/lapack.js";
+import { clippedRoot, transposeTimes, multiply } from "../linalg/lapack.js";
 import {
   add,
   apply,
@@ -91,7 +91,7 @@ function sampleMean(samples: Matrix, support: Support, cells: Cell[]): Expectati
   }
   const { size } = cells[0].cone;
   const moments = members.map((points) =>
-    points.length ? scale(innerProduct(fromRows(points)), 1 / samples.rows) : zeros(size, size),
+    points.length ? scale(transposeTimes(fromRows(points)), 1 / samples.rows) : zeros(size, size),
   );
   return (_, costs, degree) => {
     const weights = moments.map((each) => (degree === 2 ? each.data : column(each, size - 1)));
@@ -138,7 +138,8 @@ function worstMean({ map, deviations }: Moments, cells: Cell[]): Expectation {
 
     const bound: Expected["bound"] = (values, solution) => {
       const found = solution.value(affine);
-      const clipped = rank > 0 ? innerProduct(clippedRoot(solution.value(curvature))) : zeros(0, 0);
+      const clipped =
+        rank > 0 ? transposeTimes(clippedRoot(solution.value(curvature))) : zeros(0, 0);
       const entry = (i: number, j: number): number => clipped.data[i * rank + j];
       const q = zeros(rank + 1, rank + 1);
       setBlock(
@@ -149,7 +150,7 @@ function worstMean({ map, deviations }: Moments, cells: Cell[]): Expectation {
       );
       const misses = values.map((cost, j) => {
         const below = numericForm(add(cost, proofs[j].value(solution)));
-        const pulled = innerProduct(maps[j], multiply(below, maps[j]));
+        const pulled = transposeTimes(maps[j], multiply(below, maps[j]));
         return indefiniteness(add(add(q, numericForm(found)), pulled, -1));
       });
       return (

@@ -2,7 +2,8 @@
 // ξ = [demands; stockout costs], x = [orders; κ] and y = [excesses; shortfalls; τ].
 
 import { invalidInput } from "../core/errors.js";
-import { isList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { isList, readNumber, readVector } from "../core/input/values.js";
 import { type Fields, readInteger, readObject } from "../core/input/fields.js";
 import { requireMemory } from "../core/limits.js";
 import {

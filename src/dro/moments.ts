@@ -1,7 +1,7 @@
 // The moment ambiguity set, in coordinates θ along the directions in which ξ can vary at all.
 
 import { invalidInput } from "../core/errors.js";
-import { jacobiSvd, multiply, outerProduct, symmetricEigen } from "../linalg/lapack.js";
+import { jacobiSvd, multiply, timesTranspose, symmetricEigen } from "../linalg/lapack.js";
 import {
   add,
   at,
@@ -45,7 +45,7 @@ export function prepareMoments(support: Support, mean: Float64Array, second: Mat
   if (axes.rows === 0) {
     return { map: lift(zeros(centre.length, 0), centre), deviations: new Float64Array(0) };
   }
-  const { values, right } = jacobiSvd(outerProduct(axes, support.inverse));
+  const { values, right } = jacobiSvd(timesTranspose(axes, support.inverse));
   // The unit of θ is the deviation or the support's width, whichever is less.
   const lengths = values.map((value) => Math.min(value, 1));
   return {
@@ -84,7 +84,7 @@ function covarianceAxes(mean: Float64Array, second: Matrix): Matrix {
 function withinHull({ basis, inverse }: Support, axes: Matrix): Matrix {
   if (basis.cols === basis.rows || axes.rows === 0) return axes;
   if (basis.cols === 0) return zeros(0, basis.rows);
-  const projected = outerProduct(outerProduct(axes, inverse), basis);
+  const projected = timesTranspose(timesTranspose(axes, inverse), basis);
   const shrink = range(axes.cols).map((k) => {
     const size = Math.max(...range(axes.rows).map((i) => Math.abs(at(axes, i, k))));
     return 1 / (Math.max(size, maxAbs(range(basis.cols).map((i) => at(basis, k, i)))) || 1);

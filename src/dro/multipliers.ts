@@ -2,7 +2,7 @@
 
 import { formOf, supportRow } from "../forms/cone.js";
 import { Family } from "../forms/family.js";
-import { innerProduct, multiply, outerProduct } from "../linalg/lapack.js";
+import { transposeTimes, multiply, timesTranspose } from "../linalg/lapack.js";
 import {
   add,
   addVectors,
@@ -88,7 +88,7 @@ export class QuadraticMultipliers {
     const value = (solution: Solution): Matrix => {
       const forms = families.map(({ cone }, k) => formOf(cone, combinations[k].terms(solution)));
       const total = forms.reduce((left, right) => add(left, right));
-      return innerProduct(scaling, multiply(total, scaling));
+      return transposeTimes(scaling, multiply(total, scaling));
     };
     return { expression: sumOf(combinations.map(({ form }) => form)), value };
   }
@@ -96,7 +96,7 @@ export class QuadraticMultipliers {
   /** Adds products that the moment matrix of z shows to be useful, and says whether there were any. */
   price(moments: Matrix, negligible: number): boolean {
     const { scaling } = this.cell;
-    const Y = outerProduct(multiply(scaling, moments), scaling);
+    const Y = timesTranspose(multiply(scaling, moments), scaling);
     return this.products !== undefined && this.products.price(Y, negligible).added > 0;
   }
 

@@ -1,6 +1,6 @@
 import type { RunOptions } from "../core/context.js";
 import { invalidInput } from "../core/errors.js";
-import { readList, readNumber } from "../core/input/arrays.js";
+import { readList, readNumber } from "../core/input/values.js";
 import {
   readChoice,
   readInteger,

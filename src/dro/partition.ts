@@ -28,6 +28,7 @@ import type { DroPlan } from "./options.js";
 import type { CheckedProblem } from "./read-problem.js";
 import { randomPoint, type Support } from "./support.js";
 import type { DroCell } from "./types.js";
+import { dense } from "../linalg/sparse.js";
 
 interface Site {
   /** Its place among the constructors as given. */
@@ -147,8 +148,8 @@ async function solidCell(
   const rank = support.basis.cols;
   const systems: Rows[] = [{ S: support.rows, t: new Float64Array(support.rows.rows).fill(1) }];
   if (S.rows > 0) {
-    const slacks = applyAffine(scale(S, -1), support.origin, t);
-    systems.push({ S: multiplyAccurately(S, support.basis), t: slacks });
+    const slacks = applyAffine(scale(dense(S), -1), support.origin, t);
+    systems.push({ S: multiplyAccurately(dense(S), support.basis), t: slacks });
   }
   const cell: Body = {
     kind: "body",
@@ -176,7 +177,7 @@ export function setOf({
   balls,
 }: Pick<Body, "inequalities" | "balls"> & Partial<Body>): DroCell["set"] {
   const plain = ({ S, t }: Rows): { S: number[][]; t: number[] } => ({
-    S: toRows(S),
+    S: toRows(dense(S)),
     t: toArray(t),
   });
   const polytope: PolytopeSet = { type: "polytope", ...plain(inequalities) };

@@ -1,5 +1,6 @@
 import { invalidInput } from "../core/errors.js";
-import { readList, readMatrix, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readList, readVector } from "../core/input/values.js";
 import { readObject, readStored } from "../core/input/fields.js";
 import { dot, toArray, toRows } from "../linalg/matrix.js";
 import type { VectorInput } from "../sets/types.js";

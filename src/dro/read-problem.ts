@@ -1,5 +1,6 @@
 import { invalidInput } from "../core/errors.js";
-import { isList, readList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { isList, readList, readNumber, readVector } from "../core/input/values.js";
 import { readChoice, readObject } from "../core/input/fields.js";
 import { appendColumn, asRow, type Matrix, stackRows, zeros } from "../linalg/matrix.js";
 import type { Body } from "../sets/normal-form.js";

@@ -3,7 +3,7 @@ import type { Matrix } from "../linalg/matrix.js";
 import { constant, Expression, type Model, type Solution, solveModel } from "../model/index.js";
 import { lowerProgram } from "../model/lowering.js";
 import { runInPool } from "../runtime/pool/pool.js";
-import { errorOf, followPath, type PathEnd, type PathInput } from "../solvers/sdp/interior/path.js";
+import { errorOf, followPath, type PathInput } from "../solvers/sdp/interior/path.js";
 
 /** With more entries than this, an iteration would hold up the caller's event loop noticeably. */
 const MOST_ENTRIES_IN_PROCESS = 2e6;
@@ -22,12 +22,7 @@ export async function solveByPath(
   const end =
     problem.value.length <= MOST_ENTRIES_IN_PROCESS
       ? await followPath(input, context)
-      : await runInPool<PathEnd>(
-          { module: "solvers/sdp/interior/path", name: "followPath" },
-          input,
-          context,
-          GRACE_SECONDS,
-        );
+      : await runInPool("solvers/sdp/interior/path#followPath", input, context, GRACE_SECONDS);
 
   let next = 0;
   const X = Array.from(problem.blockSizes, (size): Matrix => {

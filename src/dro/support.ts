@@ -1,7 +1,7 @@
 // The support in round coordinates w, in which everything else is stated.
 
 import type { Context } from "../core/context.js";
-import { cholesky, innerProduct, solveCholesky } from "../linalg/lapack.js";
+import { cholesky, transposeTimes, solveCholesky } from "../linalg/lapack.js";
 import {
   addVectors,
   apply,
@@ -19,6 +19,7 @@ import type { Region } from "../solvers/kernels/barrier.js";
 import { type Frame, type RoundBody, roundBody } from "../prepare/round-body.js";
 import type { Random } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
+import { dense } from "../linalg/sparse.js";
 
 export interface Support extends RoundBody {
   /** w = inverse·(ξ − origin) on the support's affine hull. */
@@ -42,10 +43,10 @@ export async function prepareSupport(body: Body, context: Context): Promise<Supp
 export function inverseOf({ source, basis, rows, balls, rowIndex, slacks }: RoundBody): Matrix {
   if (basis.cols === 0) return zeros(0, basis.rows);
   const shrink = slacks.map((slack) => 1 / slack);
-  const given = scaleRows(selectRows(source.inequalities.S, rowIndex), shrink);
+  const given = scaleRows(selectRows(dense(source.inequalities.S), rowIndex), shrink);
   const outside = stackRows([given, ...source.balls.map(({ Q }) => Q)]);
   const inside = stackRows([rows, ...balls.map(({ Q }) => Q)]);
-  return solveCholesky(cholesky(innerProduct(inside))!, innerProduct(inside, outside));
+  return solveCholesky(cholesky(transposeTimes(inside))!, transposeTimes(inside, outside));
 }
 
 export function toRound({ inverse, origin }: Support, xi: Float64Array): Float64Array {
@@ -60,8 +61,10 @@ export function fromRound({ origin, basis }: Frame, w: ArrayLike<number>): Float
 export function findBreach({ source, widths }: Support, xi: Float64Array): string | undefined {
   const sizes = addVectors(widths, xi.map(Math.abs));
   const failing = ({ S, t }: Rows, excess: (difference: number) => number): number => {
-    const terms = applyMagnitudes(S, sizes);
-    return apply(S, xi).findIndex((value, j) => !(excess(value - t[j]) <= ON_SUPPORT * terms[j]));
+    const terms = applyMagnitudes(dense(S), sizes);
+    return apply(dense(S), xi).findIndex(
+      (value, j) => !(excess(value - t[j]) <= ON_SUPPORT * terms[j]),
+    );
   };
   const breaches = {
     row: failing(source.inequalities, (difference) => difference),

@@ -25,6 +25,7 @@ import {
 import type { Rows } from "../sets/normal-form.js";
 import type { CheckedProblem, Row } from "./read-problem.js";
 import type { Support } from "./support.js";
+import { dense } from "../linalg/sparse.js";
 
 /** Rows on [x; 1]: each inequality is nonnegative, each equality zero, each ball within ‖·‖ ≤ 1. */
 export interface FirstStage {
@@ -65,7 +66,7 @@ export function stateOnSupport(problem: CheckedProblem, support: Support): State
   const map = lift(support.basis, support.origin);
   const { c, firstStage } = problem;
   const slacks = (rows?: Rows): Matrix =>
-    rows ? appendColumn(scale(rows.S, -1), rows.t) : zeros(0, c.length + 1);
+    rows ? appendColumn(scale(dense(rows.S), -1), rows.t) : zeros(0, c.length + 1);
   return {
     c: Float64Array.of(...c, 0),
     firstStage: {

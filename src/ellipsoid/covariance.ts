@@ -1,4 +1,4 @@
-import { cholesky, innerProduct, logDetCholesky, multiplyAccurately } from "../linalg/lapack.js";
+import { cholesky, transposeTimes, logDetCholesky, multiplyAccurately } from "../linalg/lapack.js";
 import {
   applyTransposed,
   type Matrix,
@@ -26,6 +26,6 @@ export function covarianceRadius(
   const shares = Float64Array.from(weights, (weight) => weight / total);
   const seen = multiplyAccurately(shiftRows(points, center, -1), transpose(map));
   const centred = shiftRows(seen, applyTransposed(seen, shares), -1);
-  const root = cholesky(innerProduct(scaleRows(centred, shares.map(Math.sqrt))));
+  const root = cholesky(transposeTimes(scaleRows(centred, shares.map(Math.sqrt))));
   return root ? radius * Math.sqrt(rank) * Math.exp(logDetCholesky(root) / (2 * rank)) : 0;
 }

@@ -1,5 +1,6 @@
 import { invalidInput } from "../core/errors.js";
-import { readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readNumber, readVector } from "../core/input/values.js";
 import { readStored } from "../core/input/fields.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import {
@@ -25,6 +26,12 @@ import { THICKNESS } from "../core/tolerances.js";
 import { fromGenerator, generatorOf, solveForm } from "./generator.js";
 import { type EllipsoidData, unpack } from "./to-doubles.js";
 import { readPacked } from "./read.js";
+
+declare module "../runtime/routines.js" {
+  interface Routines {
+    principalAxes(input: { generator: Matrix }): { lengths: Float64Array; directions: Matrix };
+  }
+}
 
 interface Geometry {
   center: Float64Array;
@@ -116,10 +123,7 @@ export class Ellipsoid implements EllipsoidData {
   /** The `rank` nonzero semi-axes, longest first, with their unit directions as rows. */
   semiAxes(): { lengths: number[]; directions: number[][] } {
     const { generator } = this.#solid();
-    const { lengths, directions } = callRoutine<{ lengths: Float64Array; directions: Matrix }>(
-      "principalAxes",
-      { generator },
-    );
+    const { lengths, directions } = callRoutine("principalAxes", { generator });
     return { lengths: toArray(lengths), directions: toRows(directions) };
   }
 

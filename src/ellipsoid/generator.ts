@@ -1,7 +1,7 @@
 // Between an ellipsoid's stored forms and {center + generator·u : ‖u‖ ≤ 1}.
 
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { cholesky, jacobiSvd, multiply, outerProduct, solveCholesky } from "../linalg/lapack.js";
+import { cholesky, jacobiSvd, multiply, timesTranspose, solveCholesky } from "../linalg/lapack.js";
 import {
   addVectors,
   apply,
@@ -16,7 +16,7 @@ import {
 } from "../linalg/matrix.js";
 import { spanOf } from "../linalg/span.js";
 import { DEPENDENT, roundingMargin } from "../core/tolerances.js";
-import { type EllipsoidData, publish, unpack } from "./to-doubles.js";
+import { type EllipsoidData, roundToDoubles, unpack } from "./to-doubles.js";
 
 /** `magnitudes` are the sizes of the numbers that each row of the generator came from. */
 export function fromGenerator(
@@ -26,10 +26,10 @@ export function fromGenerator(
 ): EllipsoidData {
   if (origin.length === 0) throw invalidInput("An ellipsoid needs at least one coordinate.");
   const { basis, inverse, noise } = spanOf(transpose(generator), magnitudes);
-  const factor = cholesky(outerProduct(multiply(inverse, generator)))!;
+  const factor = cholesky(timesTranspose(multiply(inverse, generator)))!;
   const center = new Float64Array(basis.cols);
   return unpack(
-    publish({ origin, basis }, { center, factor }, roundingMargin(basis.cols) / 100 + noise),
+    roundToDoubles({ origin, basis }, { center, factor }, roundingMargin(basis.cols) / 100 + noise),
   );
 }
 

@@ -1,5 +1,6 @@
 import { invalidInput } from "../core/errors.js";
-import { readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readNumber, readVector } from "../core/input/values.js";
 import { readInteger, readObject } from "../core/input/fields.js";
 import type { PackedEllipsoid } from "./to-doubles.js";
 

@@ -3,6 +3,14 @@ import { type Matrix, toArray, toRows, zeros } from "../linalg/matrix.js";
 import { callRoutine } from "../runtime/addon.js";
 import type { Frame } from "../prepare/round-body.js";
 
+declare module "../runtime/routines.js" {
+  interface Routines {
+    roundToDoubles(
+      input: Frame & FrameEllipsoid & { margin: number; inside: boolean },
+    ): RoundedEllipsoid;
+  }
+}
+
 /** An ellipsoid's numbers in typed arrays, which cross between processes cheaply. */
 export interface PackedEllipsoid {
   rank: number;
@@ -16,7 +24,7 @@ export interface PackedEllipsoid {
   radius: number;
 }
 
-export interface Published extends PackedEllipsoid {
+export interface RoundedEllipsoid extends PackedEllipsoid {
   /** The factor by which the radius is worse than that of the exact ellipsoid. */
   loss: number;
   /** The relative volume that `shape` gives away beyond that, to cover its own rounding. */
@@ -44,18 +52,18 @@ export interface EllipsoidData {
 }
 
 /** Rounds an ellipsoid in a frame to doubles, outward by `margin` and more, or inward if `inside`. */
-export function publish(
+export function roundToDoubles(
   { origin, basis }: Frame,
   { center, factor }: FrameEllipsoid,
   margin: number,
   inside = false,
-): Published {
+): RoundedEllipsoid {
   const [K, rank] = [basis.rows, basis.cols];
   if (rank === 0) {
     const point = { rank, center: origin, shape: zeros(K, K), axes: zeros(0, K), radius: 0 };
     return { ...point, loss: 1, shapeExcess: 0, proofScale: 1 };
   }
-  const published = callRoutine<Published>("publish", {
+  const published = callRoutine("roundToDoubles", {
     origin,
     basis,
     center,

@@ -3,7 +3,7 @@
 
 import type { Tangent, Term } from "../certificate/proof.js";
 import { LoewnerError } from "../core/errors.js";
-import { innerProduct } from "../linalg/lapack.js";
+import { transposeTimes } from "../linalg/lapack.js";
 import {
   add,
   apply,
@@ -90,7 +90,7 @@ export function constantForm(size: number): Matrix {
 
 /** The form (aᵀz)(bᵀz). */
 export function productForm(a: Float64Array, b: Float64Array): Matrix {
-  return symmetrise(innerProduct(asRow(a), asRow(b)));
+  return symmetrise(transposeTimes(asRow(a), asRow(b)));
 }
 
 /** κ + αᵀy as a row. */
@@ -102,7 +102,7 @@ export function supportRow(ball: Matrix, kappa: number, alpha: ArrayLike<number>
 
 /** 1 − ‖y‖² */
 export function ballForm(ball: Matrix): Matrix {
-  return add(constantForm(ball.cols), innerProduct(ball), -1);
+  return add(constantForm(ball.cols), transposeTimes(ball), -1);
 }
 
 export function formOf(cone: Cone, terms: readonly Term[]): Matrix {
@@ -122,11 +122,11 @@ function termForm({ size, rows, balls }: Cone, term: Term): Matrix {
           term.pairs.map((pair) => pair[k]),
         ),
       );
-      return symmetrise(innerProduct(scaleRows(first, term.weights), second));
+      return symmetrise(transposeTimes(scaleRows(first, term.weights), second));
     }
     case "allPairs": {
       const weighted = scaleRows(selectRows(rows, term.rows), term.weights);
-      return add(square(combine(term.rows, term.weights)), innerProduct(weighted), -1);
+      return add(square(combine(term.rows, term.weights)), transposeTimes(weighted), -1);
     }
     case "rows":
       return productForm(combine(term.rows, term.weights), row(constantForm(size), size - 1));
@@ -141,8 +141,8 @@ function termForm({ size, rows, balls }: Cone, term: Term): Matrix {
         supportRow(balls[term.ellipsoid], term.kappa, term.alpha),
       );
     case "lorentz": {
-      const vector = innerProduct(fromRows(term.Lambda), selectRows(rows, term.rows));
-      return add(square(combine(term.rows, term.rho)), innerProduct(vector), -1);
+      const vector = transposeTimes(fromRows(term.Lambda), selectRows(rows, term.rows));
+      return add(square(combine(term.rows, term.rho)), transposeTimes(vector), -1);
     }
     case "matrices":
       throw new LoewnerError("UNSUPPORTED", "A matrix proof has a frame of its own.");

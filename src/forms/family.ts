@@ -1,5 +1,5 @@
 import type { Term } from "../certificate/proof.js";
-import { innerProduct, multiply, outerProduct } from "../linalg/lapack.js";
+import { transposeTimes, multiply, timesTranspose } from "../linalg/lapack.js";
 import {
   apply,
   at,
@@ -124,7 +124,7 @@ export class Family {
       ...this.pairs.map(([i, j]) => productForm(row(rows, i), row(rows, j))),
       ...linear.map((j) => productForm(row(rows, j), one)),
       ...balls.map(ballForm),
-      ...fixed.map((form) => innerProduct(scaling, multiply(form, scaling))),
+      ...fixed.map((form) => transposeTimes(scaling, multiply(form, scaling))),
     ];
     // Forms of one size keep the solver's Schur matrix well scaled.
     const sizes = forms.map((form) => norm(form.data));
@@ -197,7 +197,7 @@ export class Family {
     const proposed: Violation[] = [];
     let excess = 0;
     for (let top = 0; top < J; top += strip) {
-      const G = outerProduct(submatrix(moments, top, 0, Math.min(strip, J - top), size), rows);
+      const G = timesTranspose(submatrix(moments, top, 0, Math.min(strip, J - top), size), rows);
       for (let i = top; i < top + G.rows; i++) {
         const best: Violation[] = [];
         for (let j = 0; j < J; j++) {

@@ -1,7 +1,7 @@
 // A solver's answer only suggests a shape. Its size comes from the multipliers, here.
 
 import type { Term } from "../certificate/proof.js";
-import { innerProduct } from "../linalg/lapack.js";
+import { transposeTimes } from "../linalg/lapack.js";
 import { add, type Matrix } from "../linalg/matrix.js";
 import { type Cone, formOf } from "./cone.js";
 import { completeSquare } from "../ellipsoid/framed.js";
@@ -24,7 +24,7 @@ const REPAIR_GROWTH = 3;
  */
 export function boundPart(cone: Cone, start: Term[], terms: Term[], M: Matrix): Bound {
   const found = formOf(cone, terms);
-  const given = add(innerProduct(M), found);
+  const given = add(transposeTimes(M), found);
   const repair = add(found, formOf(cone, start));
   const levelAt = (amount: number): number =>
     completeSquare(add(given, repair, amount))?.level ?? Infinity;
@@ -43,7 +43,7 @@ export function boundPart(cone: Cone, start: Term[], terms: Term[], M: Matrix): 
 
 /** The same for terms that were found for a translate of the part, and need another scale. */
 export function boundTranslate(cone: Cone, start: Term[], terms: Term[], M: Matrix): Bound {
-  const [target, found] = [innerProduct(M), formOf(cone, terms)];
+  const [target, found] = [transposeTimes(M), formOf(cone, terms)];
   const given = add(target, formOf(cone, start), STRICTNESS);
   const levelAt = (factor: number): number =>
     completeSquare(add(given, found, factor))?.level ?? Infinity;

@@ -3,7 +3,7 @@ import * as fs from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { describe } from "../core/input/arrays.js";
+import { describe } from "../core/input/values.js";
 import { LIMITS } from "../core/limits.js";
 import { binaryKind, SIGNATURE_BYTES } from "./encoding.js";
 import { checkFileSize } from "./size-checks.js";

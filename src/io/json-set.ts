@@ -1,5 +1,6 @@
 import { invalidInput } from "../core/errors.js";
-import { describe, readMatrix } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { describe } from "../core/input/values.js";
 import type { Fields } from "../core/input/fields.js";
 import type { SetInput } from "../sets/types.js";
 import { parseJson } from "./json.js";

@@ -1,7 +1,7 @@
 // Chooses a reader by a file's content. All but the JSON and cdd readers load on demand.
 
 import { invalidInput } from "../core/errors.js";
-import { describe } from "../core/input/arrays.js";
+import { describe } from "../core/input/values.js";
 import { readChoice, readFlag, readObject } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { type Matrix, toArray, toRows } from "../linalg/matrix.js";

@@ -1,9 +1,9 @@
-import { innerProduct, symmetricEigen } from "./lapack.js";
+import { transposeTimes, symmetricEigen } from "./lapack.js";
 import { apply, applyTransposed, dot, largest, type Matrix, norm, sum } from "./matrix.js";
 
 /** The largest ‖X u + e‖ over ‖u‖ ≤ 1, approached from above through the S-lemma's multiplier. */
 export function farthestOnBall(X: Matrix, e: Float64Array): number {
-  const { values, vectors } = symmetricEigen(innerProduct(X));
+  const { values, vectors } = symmetricEigen(transposeTimes(X));
   const pull = apply(vectors, applyTransposed(X, e));
   const top = largest(values, 0);
   const terms = (excess: number, power: number): number =>

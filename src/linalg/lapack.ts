@@ -1,33 +1,43 @@
 import { callRoutine } from "../runtime/addon.js";
 import { appendColumn, asColumn, at, type Matrix, scaleRows } from "./matrix.js";
 
-function matrixFrom(routine: string, input: object): Matrix {
-  return callRoutine<{ result: Matrix }>(routine, input).result;
+declare module "../runtime/routines.js" {
+  interface Routines {
+    multiply(input: { A: Matrix; B: Matrix; transposeA?: boolean; transposeB?: boolean }): {
+      result: Matrix;
+    };
+    multiplyAccurately(input: { A: Matrix; B: Matrix; everyEntry?: boolean }): { result: Matrix };
+    cholesky(input: { A: Matrix }): { result?: Matrix };
+    solveTriangular(input: { L: Matrix; B: Matrix; transpose?: boolean }): { result: Matrix };
+    symmetricEigen(input: { A: Matrix }): { values: Float64Array; vectors: Matrix };
+    jacobiSvd(input: { A: Matrix }): { left: Matrix; values: Float64Array; right: Matrix };
+    pivotedLq(input: { A: Matrix }): { order: Int32Array; L: Matrix; Q: Matrix };
+  }
 }
 
 /** A B */
 export function multiply(A: Matrix, B: Matrix): Matrix {
-  return matrixFrom("multiply", { A, B });
+  return callRoutine("multiply", { A, B }).result;
 }
 
 /** Aᵀ B */
-export function innerProduct(A: Matrix, B: Matrix = A): Matrix {
-  return matrixFrom("multiply", { A, B, transposeA: true });
+export function transposeTimes(A: Matrix, B: Matrix = A): Matrix {
+  return callRoutine("multiply", { A, B, transposeA: true }).result;
 }
 
 /** A Bᵀ */
-export function outerProduct(A: Matrix, B: Matrix = A): Matrix {
-  return matrixFrom("multiply", { A, B, transposeB: true });
+export function timesTranspose(A: Matrix, B: Matrix = A): Matrix {
+  return callRoutine("multiply", { A, B, transposeB: true }).result;
 }
 
 /** A B with every row accurate relative to its own size, however much its terms cancel. */
 export function multiplyAccurately(A: Matrix, B: Matrix): Matrix {
-  return matrixFrom("multiplyAccurately", { A, B });
+  return callRoutine("multiplyAccurately", { A, B }).result;
 }
 
 /** A B with every entry summed in twice the working precision. Some thirty times slower. */
 export function multiplyCompensated(A: Matrix, B: Matrix): Matrix {
-  return matrixFrom("multiplyAccurately", { A, B, everyEntry: true });
+  return callRoutine("multiplyAccurately", { A, B, everyEntry: true }).result;
 }
 
 /** A x + b, summed in twice the working precision. */
@@ -39,7 +49,7 @@ export function applyAffine(A: Matrix, x: ArrayLike<number>, b: Float64Array): F
 
 /** The lower triangular L with A = L Lᵀ, if A is positive definite. */
 export function cholesky(A: Matrix): Matrix | undefined {
-  return callRoutine<{ result?: Matrix }>("cholesky", { A }).result;
+  return callRoutine("cholesky", { A }).result;
 }
 
 /** log det(L Lᵀ) */
@@ -51,12 +61,12 @@ export function logDetCholesky(L: Matrix): number {
 
 /** L⁻¹ B */
 export function solveLower(L: Matrix, B: Matrix): Matrix {
-  return matrixFrom("solveTriangular", { L, B });
+  return callRoutine("solveTriangular", { L, B }).result;
 }
 
 /** L⁻ᵀ B */
 export function solveLowerTransposed(L: Matrix, B: Matrix): Matrix {
-  return matrixFrom("solveTriangular", { L, B, transpose: true });
+  return callRoutine("solveTriangular", { L, B, transpose: true }).result;
 }
 
 /** (L Lᵀ)⁻¹ B */

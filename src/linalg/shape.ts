@@ -1,6 +1,6 @@
 import { invalidInput } from "../core/errors.js";
 import { FLAT } from "../core/tolerances.js";
-import { cholesky, outerProduct, solveCholesky, symmetricEigen } from "./lapack.js";
+import { cholesky, timesTranspose, solveCholesky, symmetricEigen } from "./lapack.js";
 import {
   at,
   largest,
@@ -63,7 +63,7 @@ export function invertAxes(axes: Matrix, place: string): Pick<ShapeRoot, "invers
   const shortness = rowNorms(axes).map((length) => 1 / (length || 1));
   const unit = scaleRows(axes, shortness);
   const space = new RowSpace(unit);
-  const root = cholesky(outerProduct(unit));
+  const root = cholesky(timesTranspose(unit));
   if (!root || space.rank < axes.rows) throw invalidInput(`${place} has dependent rows.`);
   return { inverse: scaleRows(solveCholesky(root, unit), shortness), normals: space.outside };
 }

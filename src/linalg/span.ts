@@ -1,6 +1,6 @@
 import { LoewnerError } from "../core/errors.js";
 import { FLAT } from "../core/tolerances.js";
-import { cholesky, innerProduct, multiply, outerProduct, solveLower } from "./lapack.js";
+import { cholesky, transposeTimes, multiply, timesTranspose, solveLower } from "./lapack.js";
 import {
   applyMagnitudes,
   at,
@@ -47,7 +47,7 @@ export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
     );
     basis = scaleRows(transpose(scaleRows(inside, extents)), units);
     inverse = scaleColumns(whiten, perUnit);
-    root = cholesky(meanOuterProduct(outerProduct(scaled, whiten)));
+    root = cholesky(meanOuterProduct(timesTranspose(scaled, whiten)));
   }
   if (root) {
     basis = multiply(basis, root);
@@ -57,7 +57,7 @@ export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
 }
 
 function meanOuterProduct(vectors: Matrix): Matrix {
-  return scale(innerProduct(vectors), 1 / Math.max(1, vectors.rows));
+  return scale(transposeTimes(vectors), 1 / Math.max(1, vectors.rows));
 }
 
 /** The Cholesky factor of a Gram matrix that is plainly of full rank. */

@@ -4,7 +4,7 @@
 import { type Context, secondsLeft } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { outerProduct } from "../linalg/lapack.js";
+import { timesTranspose } from "../linalg/lapack.js";
 import { type Matrix, row, submatrix, sum, zeros } from "../linalg/matrix.js";
 import { pairwiseSums, type Problem } from "../prepare/problem.js";
 import type { RoundBody } from "../prepare/round-body.js";
@@ -130,7 +130,7 @@ async function byListing(
   const pieces = problem.pieces.map(({ linear, offsets }, p) => {
     let left = 0;
     const images = lists[p].map((list) =>
-      outerProduct(
+      timesTranspose(
         list,
         submatrix(linear, 0, (left += list.cols) - list.cols, linear.rows, list.cols),
       ),

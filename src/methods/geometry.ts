@@ -2,7 +2,13 @@
 
 import type { Proof } from "../certificate/proof.js";
 import type { FrameEllipsoid } from "../ellipsoid/framed.js";
-import { cholesky, logDetCholesky, multiply, outerProduct, solveLower } from "../linalg/lapack.js";
+import {
+  cholesky,
+  logDetCholesky,
+  multiply,
+  timesTranspose,
+  solveLower,
+} from "../linalg/lapack.js";
 import {
   addVectors,
   appendColumn,
@@ -18,13 +24,13 @@ import type { Member } from "./method.js";
 
 /** The geometric mean of the semi-axes. */
 export function radiusOf({ factor }: FrameEllipsoid): number {
-  const root = cholesky(outerProduct(factor));
+  const root = cholesky(timesTranspose(factor));
   return root ? Math.exp(logDetCholesky(root) / (2 * root.rows)) : 0;
 }
 
 /** The same ellipsoid with a lower triangular factor. */
 export function triangular({ center, factor }: FrameEllipsoid): FrameEllipsoid {
-  return { center, factor: cholesky(outerProduct(factor))! };
+  return { center, factor: cholesky(timesTranspose(factor))! };
 }
 
 /** For a triangular factor: M with ‖M z‖ ≤ 1 where this translate of the piece is in the ellipsoid. */

@@ -12,7 +12,7 @@ import {
   applyAffine,
   cholesky,
   clippedRoot,
-  innerProduct,
+  transposeTimes,
   logDetCholesky,
   multiply,
   solveCholesky,
@@ -50,7 +50,7 @@ import { noiseOf } from "../prepare/round-body.js";
 import { solveNewton } from "../solvers/kernels/newton.js";
 import { requireSdpAllowed } from "./copositive/copositive.js";
 import { fromBody, radiusOf } from "./geometry.js";
-import { johnPair } from "./smvie/inscribed.js";
+import { inscribedWithCover } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
 import { enclosureOf } from "./smvie/smvie.js";
 
@@ -127,7 +127,7 @@ export const ktt: Method = async (problem, settings, context) => {
       };
     }
   }
-  const { outer, inner } = await johnPair(body, { ...settings, solver: "auto" }, context);
+  const { outer, inner } = await inscribedWithCover(body, { ...settings, solver: "auto" }, context);
   const warnings = ["The solver stopped before it had a usable answer, so this is the SMVIE's."];
   return {
     ...enclosureOf(problem, outer),
@@ -144,11 +144,11 @@ function residual(
   factors: Matrix[],
 ): number {
   const K = rows.cols;
-  const stacked = fromRows(factors.map((G) => innerProduct(G).data));
+  const stacked = fromRows(factors.map((G) => transposeTimes(G).data));
   const slacks = apply(rows, center).map((value) => 1 - value);
   const square = (data: Float64Array): Matrix => ({ rows: K + 1, cols: K + 1, data });
   const constant = add(identity(K + 1), square(applyTransposed(stacked, slacks)), -1);
-  const linear = innerProduct(multiply(rows, factor), stacked);
+  const linear = transposeTimes(multiply(rows, factor), stacked);
   for (let k = 0; k < K; k++) {
     const entries = row(linear, k);
     entries[k * (K + 1) + K] += 1;

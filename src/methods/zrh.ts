@@ -7,7 +7,7 @@ import { type Matrix, range, toRows, transpose } from "../linalg/matrix.js";
 import { constant, type Expression, Model, solveModel } from "../model/index.js";
 import { requireSdpAllowed } from "./copositive/copositive.js";
 import { radiusOf } from "./geometry.js";
-import { johnPair, lorentzEllipsoid } from "./smvie/inscribed.js";
+import { inscribedWithCover, lorentzEllipsoid } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
 import { enclosureOf } from "./smvie/smvie.js";
 
@@ -32,7 +32,7 @@ export const zrh: Method = async (problem, settings, context) => {
   const sdp = sdpSettings(settings);
   // By Proposition 2, K times any inscribed radius bounds this method's optimum from below.
   const bounding = { ...settings, solver: "auto" as const, tolerance: settings.tolerance / 10 };
-  const lowerRadius = K * radiusOf((await johnPair(body, bounding, context)).inner);
+  const lowerRadius = K * radiusOf((await inscribedWithCover(body, bounding, context)).inner);
   const { model, V, w } = zrhModel(body.rows, lowerRadius);
   const solution = await solveModel(model, sdp, context).catch(unlessTimeout);
   const rho = solution?.value(w).data ?? [];

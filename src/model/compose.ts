@@ -1,7 +1,7 @@
 // Expressions made of several parts.
 
 import { invalidInput } from "../core/errors.js";
-import { readList } from "../core/input/arrays.js";
+import { readList } from "../core/input/values.js";
 import { at } from "../linalg/matrix.js";
 import {
   assemble,

@@ -1,5 +1,6 @@
 import { invalidInput } from "../core/errors.js";
-import { isList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { isList, readNumber, readVector } from "../core/input/values.js";
 import { readInteger } from "../core/input/fields.js";
 import { asColumn, at, type Matrix } from "../linalg/matrix.js";
 import {

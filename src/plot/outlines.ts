@@ -7,7 +7,7 @@ import { dot, at, fromRows, joinColumns, range, row, tabulate, zeros } from "../
 import { extremeMembers } from "../bounds/extremes.js";
 import { positionOf } from "../methods/geometry.js";
 import { prepare } from "../prepare/problem.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import type { Point } from "./scene.js";
 
@@ -35,7 +35,7 @@ export async function setOutline(
   axes: Axes,
 ): Promise<{ regions: Point[][]; points: Point[] }> {
   const context = createContext();
-  const problem = await prepare(readSet(set), context);
+  const problem = await prepare(toNormalForm(set), context);
   const { origin, basis } = problem.frame;
   const view = tabulate(2, basis.cols, (i, j) =>
     axes[i] < basis.rows ? at(basis, axes[i], j) : 0,

@@ -1,9 +1,9 @@
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import type { EllipsoidData } from "../ellipsoid/to-doubles.js";
 import { invalidInput } from "../core/errors.js";
-import { readVector } from "../core/input/arrays.js";
+import { readVector } from "../core/input/values.js";
 import { readObject } from "../core/input/fields.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import { type Axes, ellipseOutline, setOutline } from "./outlines.js";
 import { drawScene, type Layer, type Point } from "./scene.js";
@@ -58,7 +58,7 @@ export async function plotSet(
   options: PlotOptions = {},
 ): Promise<string> {
   const subject = `The set and its ellipsoid${results.length > 1 ? "s" : ""}`;
-  const view = viewOf(options, readSet(set).dimension, "x", subject);
+  const view = viewOf(options, toNormalForm(set).dimension, "x", subject);
   const { regions, points } = await setOutline(set, view.axes);
   const outlines = results.map(({ method, ellipsoid }, k): Layer => ({
     label: `${method}, radius ${Number(ellipsoid.radius.toPrecision(4))}`,
@@ -109,7 +109,7 @@ export async function plotCells(
   options: PlotOptions = {},
 ): Promise<string> {
   if (cells.length === 0) throw invalidInput("There are no cells to draw.");
-  const view = viewOf(options, readSet(cells[0].set).dimension, "ξ", "Cells and their covers");
+  const view = viewOf(options, toNormalForm(cells[0].set).dimension, "ξ", "Cells and their covers");
   const layers: Layer[] = [];
   for (const [group, { set, ellipsoid }] of cells.entries()) {
     const { regions, points } = await setOutline(set, view.axes);

@@ -1,4 +1,4 @@
-import { applyAffine, outerProduct } from "../linalg/lapack.js";
+import { applyAffine, timesTranspose } from "../linalg/lapack.js";
 import {
   addVectors,
   applyMagnitudes,
@@ -21,6 +21,7 @@ import { RowSpace } from "../linalg/row-space.js";
 import type { Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import { DEPENDENT, FLAT } from "../core/tolerances.js";
+import { dense } from "../linalg/sparse.js";
 
 /** Weights on all rows whose normals cancel, and what they make of the right-hand sides. */
 export interface Combination {
@@ -86,8 +87,8 @@ export class Hull {
 
   constructor(inequalities: Rows, equalities: Rows) {
     const { S, t } = stackSystems([inequalities, equalities]);
-    this.units = unitsOf(S);
-    const balanced = scaleColumns(S, this.units);
+    this.units = unitsOf(dense(S));
+    const balanced = scaleColumns(dense(S), this.units);
     this.scales = rowScales(balanced);
     this.S = scaleRows(balanced, this.scales);
     this.t = t.map((bound, j) => clamp(bound * this.scales[j], -HUGE, HUGE));
@@ -176,7 +177,7 @@ export class Hull {
     const all = range(this.S.rows);
     this.tight = all.filter((j) => j >= this.inequalityCount || this.proof[j] > 0);
     this.space = new RowSpace(selectRows(this.S, this.tight));
-    const along = outerProduct(this.S, this.space.outside);
+    const along = timesTranspose(this.S, this.space.outside);
     const varies = (j: number): boolean => this.proof[j] === 0 && norm(row(along, j)) > DEPENDENT;
     this.free = range(this.inequalityCount).filter(varies);
     this.normals = selectRows(along, this.free);

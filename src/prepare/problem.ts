@@ -1,5 +1,5 @@
 import type { Context } from "../core/context.js";
-import { multiply, multiplyAccurately, outerProduct } from "../linalg/lapack.js";
+import { multiply, multiplyAccurately, timesTranspose } from "../linalg/lapack.js";
 import {
   addVectors,
   asRow,
@@ -104,7 +104,7 @@ function overwriteWithImages({ rows, cols, data }: Matrix, map: Matrix): Matrix 
   for (let top = 0; top < rows; top += STRIP_ROWS) {
     const height = Math.min(STRIP_ROWS, rows - top);
     const strip = { rows: height, cols, data: data.subarray(top * cols, (top + height) * cols) };
-    data.set(outerProduct(strip, map).data, top * map.rows);
+    data.set(timesTranspose(strip, map).data, top * map.rows);
   }
   return { rows, cols: map.rows, data: data.subarray(0, rows * map.rows) };
 }
@@ -130,7 +130,7 @@ function place(piece: Piece, dimension: number, rounded: Map<Body, RoundBody>): 
       sizes = addVectors(sizes, rowNorms(body.basis));
     }
     magnitudes = addVectors(magnitudes, magnitudesThrough(maps, sizes));
-    const mapped = maps.reduce((rows, C) => outerProduct(rows, C), points);
+    const mapped = maps.reduce((rows, C) => timesTranspose(rows, C), points);
     offsets = offsets ? pairwiseSums(offsets, mapped) : mapped;
   }
   return { bodies, linear: joinColumns(linears, dimension), offsets: offsets!, magnitudes };

@@ -21,6 +21,7 @@ import { findCentre } from "../solvers/kernels/centre.js";
 import { centreOfRegion, findInterior, type FrameBall } from "../solvers/kernels/barrier.js";
 import { conflictError, nameOf, tooThinError } from "./diagnosis.js";
 import { type Flatness, frameWithinHull, type HullFrame } from "./within-hull.js";
+import { dense } from "../linalg/sparse.js";
 
 /** x = origin + basis·v */
 export interface Frame {
@@ -46,7 +47,8 @@ export async function roundBody(body: Body, context: Context): Promise<RoundBody
   const outer = body.balls.length
     ? stackSystems([body.inequalities, ...body.balls.map(boxAround)])
     : body.inequalities;
-  const plain = body.equalities.S.rows === 0 && (await findCentre(outer, context));
+  const plain =
+    body.equalities.S.rows === 0 && (await findCentre({ S: dense(outer.S), t: outer.t }, context));
   if (plain && body.balls.length === 0) {
     const { origin, basis, rows, slacks } = plain;
     return { source: body, origin, basis, rows, slacks, balls: [], rowIndex: range(rows.rows) };
@@ -63,7 +65,7 @@ export async function roundBody(body: Body, context: Context): Promise<RoundBody
 /** How far rounding the caller's coordinates may move a point, relative to the body's size. */
 export function noiseOf({ source, origin, basis, rowIndex, slacks, balls }: RoundBody): number {
   const magnitudes = addVectors(origin.map(Math.abs), rowNorms(basis));
-  const terms = applyMagnitudes(source.inequalities.S, magnitudes);
+  const terms = applyMagnitudes(dense(source.inequalities.S), magnitudes);
   const ratios = [
     ...rowIndex.map((j, k) => terms[j] / slacks[k]),
     ...source.balls.map(
@@ -83,7 +85,7 @@ function boxAround({ Q, q, center }: Ball): Rows {
 }
 
 function rowsInFrame({ S, t }: Rows, frame: HullFrame): { rows: Matrix; slacks: Float64Array } {
-  const chosen = selectRows(S, frame.rowIndex);
+  const chosen = selectRows(dense(S), frame.rowIndex);
   const bounds = Float64Array.from(frame.rowIndex, (j) => t[j]);
   const slacks = applyAffine(scale(chosen, -1), frame.origin, bounds);
   const shrink = slacks.map((slack) => 1 / slack);

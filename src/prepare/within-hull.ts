@@ -1,7 +1,7 @@
 // For polytopes whose centre did not show itself at once: they are flat, empty or unbounded.
 
 import type { Context } from "../core/context.js";
-import { innerProduct } from "../linalg/lapack.js";
+import { transposeTimes } from "../linalg/lapack.js";
 import {
   applyTransposed,
   largest,
@@ -19,6 +19,7 @@ import { FLAT } from "../core/tolerances.js";
 import { emptyError, tooThinError, unboundedError } from "./diagnosis.js";
 import { type Combination, Hull, isFlat } from "./hull.js";
 import { deepestPoint, endlessDirection, widestCancellation } from "./linear-programs.js";
+import { dense } from "../linalg/sparse.js";
 
 /** Each zoom gains the LP's own accuracy, about seven digits. */
 const MOST_ZOOMS = 8;
@@ -57,7 +58,7 @@ export async function frameWithinHull(
     if (basis) return describe(hull, basis);
     const obstacle = await findObstacle(hull, context);
     if (!obstacle) {
-      const direction = await endlessDirection(unitRows(hull).S, context);
+      const direction = await endlessDirection(dense(unitRows(hull).S), context);
       if (!direction) throw tooThinError(body);
       const scaled = applyTransposed(hull.space.outside, direction);
       throw unboundedError(body, inCallersUnits(hull, scaled));
@@ -104,7 +105,7 @@ async function findObstacle(hull: Hull, context: Context): Promise<Combination |
     );
     zoom = Math.max(zoom, violation) || distances.find((distance) => distance > 0) || 1;
     const deepest = await deepestPoint(
-      S,
+      dense(S),
       t.map((slack) => slack / zoom),
       context,
     );
@@ -125,7 +126,8 @@ async function widen(hull: Hull, context: Context): Promise<Combination | undefi
   const near = FLAT * largest(hull.point.map(Math.abs), 0);
   const isTight = (j: number): boolean => Math.abs(slacks[j]) <= FLAT * terms[j] + near;
   const tight = range(S.rows).filter((k) => isTight(hull.free[k]));
-  const weights = tight.length > 2 && (await widestCancellation(selectRows(S, tight), context));
+  const weights =
+    tight.length > 2 && (await widestCancellation(selectRows(dense(S), tight), context));
   if (!weights) return undefined;
   const guess = new Float64Array(S.rows);
   tight.forEach((k, place) => (guess[k] = weights[place] * shrink[k]));
@@ -141,7 +143,7 @@ function describe(hull: Hull, basis: Matrix): HullFrame {
   const { space, units, inequalityCount, scales } = hull;
   const frame = {
     origin: inCallersUnits(hull, hull.point),
-    basis: scaleRows(innerProduct(space.outside, basis), units),
+    basis: scaleRows(transposeTimes(space.outside, basis), units),
     rowIndex: hull.free,
   };
   if (space.rank === 0) return frame;

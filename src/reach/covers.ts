@@ -1,16 +1,18 @@
 // Covers an input set by a sum of ellipsoids. The more summands, the more weights there are to choose.
 
-import { readMatrix, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readVector } from "../core/input/values.js";
 import { asRow, diagonalMatrix, type Matrix, range, row, sum, zeros } from "../linalg/matrix.js";
 import { hasBalls, isEllipsoid } from "../methods/geometry.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { type Body, soleBody } from "../sets/normal-form.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import { listVertices } from "../solvers/kernels/vertices.js";
 import type { Run } from "./run.js";
 import { mapSummand, type Summand, summandOf } from "./summand.js";
 import type { Operand } from "./system.js";
+import { dense } from "../linalg/sparse.js";
 
 export interface Cover {
   summands: Summand[];
@@ -43,7 +45,7 @@ export async function countPoints(problem: Problem, { context }: Run): Promise<n
 
 export async function coverOf({ set, problem }: Operand, run: Run): Promise<Cover> {
   const coverMember = async (member: SetInput): Promise<Cover> =>
-    coverOf({ set: member, problem: await prepare(readSet(member), run.context) }, run);
+    coverOf({ set: member, problem: await prepare(toNormalForm(member), run.context) }, run);
   if (set.type === "zonotope") {
     return segments(readVector(set.center, "center"), readMatrix(set.generators, "generators"));
   }
@@ -84,7 +86,7 @@ function boxCover({ dimension, inequalities, equalities, balls }: Body): Cover |
   const lower = new Float64Array(dimension).fill(-Infinity);
   const upper = new Float64Array(dimension).fill(Infinity);
   for (let j = 0; j < inequalities.S.rows; j++) {
-    const normal = row(inequalities.S, j);
+    const normal = row(dense(inequalities.S), j);
     const k = normal.findIndex((value) => value !== 0);
     if (k !== normal.findLastIndex((value) => value !== 0)) return undefined;
     if (normal[k] > 0) upper[k] = Math.min(upper[k], inequalities.t[j] / normal[k]);

@@ -6,9 +6,9 @@
 
 import {
   cholesky,
-  innerProduct,
+  transposeTimes,
   logDetCholesky,
-  outerProduct,
+  timesTranspose,
   solveLower,
 } from "../linalg/lapack.js";
 import {
@@ -77,7 +77,7 @@ export function select(history: Entry[], K: number, earliest: number): Stretch[]
   let widths = new Float64Array(summands.length);
   let path: Leg[] = [];
   for (let round = 0, size = Infinity; round < MOST_ROUNDS; round++) {
-    const seen = outerProduct(axes, metric);
+    const seen = timesTranspose(axes, metric);
     widths = widths.fill(0);
     owners.forEach((i, k) => (widths[i] += dot(row(seen, k), row(seen, k))));
     widths = widths.map(Math.sqrt);
@@ -88,7 +88,7 @@ export function select(history: Entry[], K: number, earliest: number): Stretch[]
     const total = sum(chosen.map((i) => widths[i]));
     const factors = new Float64Array(summands.length);
     for (const i of chosen) factors[i] = widths[i] > 0 ? Math.sqrt(total / widths[i]) : 0;
-    const shape = innerProduct(
+    const shape = transposeTimes(
       scaleRows(
         axes,
         owners.map((i) => factors[i]),
@@ -112,7 +112,7 @@ function whiten(axes: Matrix): Matrix {
     center: new Float64Array(axes.cols).fill(SMALLEST_LENGTH),
     axes,
   });
-  return outerProduct(axes, spanOf(axes, magnitudes).inverse);
+  return timesTranspose(axes, spanOf(axes, magnitudes).inverse);
 }
 
 /** An entry, with each summand as its index. */

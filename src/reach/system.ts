@@ -2,13 +2,14 @@
 
 import type { Context } from "../core/context.js";
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { isList, readMatrix } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { isList } from "../core/input/values.js";
 import { readInteger, readObject } from "../core/input/fields.js";
 import { LIMITS, requireMemory } from "../core/limits.js";
 import { type Matrix, toRows } from "../linalg/matrix.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { image, points, sum } from "../sets/constructors.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import type { MatrixInput, SetInput } from "../sets/types.js";
 
 /** One value for every step, or the value that leads from state k to state k + 1, with k from 0. */
@@ -88,7 +89,7 @@ export async function readSystem(value: unknown, context: Context): Promise<Chec
   requireRoom(K, steps);
 
   const readOperand = async (set: unknown, place: string, size?: number): Promise<Operand> => {
-    const normal = readSet(set, place);
+    const normal = toNormalForm(set, place);
     if (size !== undefined && normal.dimension !== size) {
       throw invalidInput(`${place} has dimension ${normal.dimension}, but A has ${size} rows.`);
     }

@@ -2,8 +2,14 @@
 // shapes Qᵢ. This is the S-procedure in closed form, and the weights are its multipliers.
 
 import type { Certificate, Proof } from "../certificate/proof.js";
-import { publish, type Published } from "../ellipsoid/to-doubles.js";
-import { cholesky, innerProduct, jacobiSvd, outerProduct, solveLower } from "../linalg/lapack.js";
+import { roundToDoubles, type RoundedEllipsoid } from "../ellipsoid/to-doubles.js";
+import {
+  cholesky,
+  transposeTimes,
+  jacobiSvd,
+  timesTranspose,
+  solveLower,
+} from "../linalg/lapack.js";
 import {
   add,
   addVectors,
@@ -73,14 +79,14 @@ export function encloseSum(
 
   const magnitudes = magnitudesOf({ center: offsets, axes }).map((x) => x + SMALLEST_LENGTH);
   const { basis, inverse } = spanOf(axes, magnitudes);
-  const inFrame = outerProduct(axes, inverse);
-  const root = cholesky(innerProduct(inFrame))!;
+  const inFrame = timesTranspose(axes, inverse);
+  const root = cholesky(transposeTimes(inFrame))!;
   const moved = applyMagnitudes(solveLower(root, inverse), addVectors(magnitudes, rounding.terms));
   const drift = rounding.drift + ROUNDINGS * Number.EPSILON * norm(moved);
   const margin = roundingMargin(axes.rows) + drift - rounding.drift;
   const factor = scale(root, 1 + rounding.drift + leakOf(axes, inFrame, basis, root));
   const center = new Float64Array(basis.cols);
-  const ellipsoid = publish({ origin, basis }, { center, factor }, margin);
+  const ellipsoid = roundToDoubles({ origin, basis }, { center, factor }, margin);
 
   const summands = certified ? parts.map(({ summand }) => summand) : [];
   const result = finishResult({
@@ -104,15 +110,15 @@ export function encloseSum(
 function leakOf(axes: Matrix, inFrame: Matrix, basis: Matrix, root: Matrix): number {
   if (basis.cols === 0 || basis.cols === basis.rows) return 0;
   const { left, values, right } = jacobiSvd(transpose(basis));
-  const offHull = add(axes, outerProduct(inFrame, basis), -1);
+  const offHull = add(axes, timesTranspose(inFrame, basis), -1);
   const along = scaleRows(
-    outerProduct(right, offHull),
+    timesTranspose(right, offHull),
     values.map((value) => 1 / value),
   );
-  return norm(solveLower(root, innerProduct(left, along)).data);
+  return norm(solveLower(root, transposeTimes(left, along)).data);
 }
 
-function certify(balls: Weighted[], shares: number[], ellipsoid: Published): Certificate {
+function certify(balls: Weighted[], shares: number[], ellipsoid: RoundedEllipsoid): Certificate {
   const proof = (weights: number[]): Proof =>
     weights.length
       ? { type: "forms", terms: [{ type: "ellipsoids", weights }] }

@@ -2,15 +2,20 @@ import { createRequire } from "node:module";
 import { abortError, type Context, secondsLeft, throwIfAborted } from "../core/context.js";
 import { asLoewnerError, LoewnerError } from "../core/errors.js";
 import { packagePath } from "../core/package-root.js";
+import type { RoutineInput, RoutineName, RoutineOutput } from "./routines.js";
 
 interface Addon {
-  call(name: string, input: object, seconds?: number): unknown;
-  start(
-    name: string,
-    input: object,
+  call<Name extends RoutineName>(
+    name: Name,
+    input: RoutineInput<Name>,
+    seconds?: number,
+  ): RoutineOutput<Name>;
+  start<Name extends RoutineName>(
+    name: Name,
+    input: RoutineInput<Name>,
     limits: { seconds: number; threads: number; cancelled: Int32Array },
     onProgress?: (iteration: number, gap: number) => void,
-  ): Promise<unknown>;
+  ): Promise<RoutineOutput<Name>>;
   useBlasThreads(threads: number): void;
 }
 
@@ -31,20 +36,24 @@ function addon(): Addon {
 }
 
 /** Runs a routine on this thread. For work that ends in a moment. */
-export function callRoutine<Output>(name: string, input: object, seconds?: number): Output {
+export function callRoutine<Name extends RoutineName>(
+  name: Name,
+  input: RoutineInput<Name>,
+  seconds?: number,
+): RoutineOutput<Name> {
   try {
-    return (loaded ?? addon()).call(name, input, seconds) as Output;
+    return (loaded ?? addon()).call(name, input, seconds);
   } catch (error) {
     throw asLoewnerError(error);
   }
 }
 
 /** Runs a routine in this process, off the event loop. */
-export async function startRoutine<Output>(
-  name: string,
-  input: object,
+export async function startRoutine<Name extends RoutineName>(
+  name: Name,
+  input: RoutineInput<Name>,
   context: Context,
-): Promise<Output> {
+): Promise<RoutineOutput<Name>> {
   throwIfAborted(context);
   const cancelled = new Int32Array(1);
   let failure: Error | undefined;
@@ -63,16 +72,16 @@ export async function startRoutine<Output>(
   };
   const limits = { seconds: secondsLeft(context), threads: context.threads, cancelled };
   context.signal?.addEventListener("abort", abort);
-  let output: unknown;
   try {
-    output = await addon().start(name, input, limits, context.onProgress && report);
+    const output = await addon().start(name, input, limits, context.onProgress && report);
+    if (failure) throw failure;
+    return output;
   } catch (error) {
-    failure ??= asLoewnerError(error);
+    throw failure ?? asLoewnerError(error);
+  } finally {
+    running = false;
+    context.signal?.removeEventListener("abort", abort);
   }
-  running = false;
-  context.signal?.removeEventListener("abort", abort);
-  if (failure) throw failure;
-  return output as Output;
 }
 
 /** Only a process that never spawns may use more than one: threaded OpenBLAS deadlocks in `fork`. */

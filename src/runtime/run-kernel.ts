@@ -2,6 +2,8 @@ import { type Context, secondsLeft, throwIfAborted } from "../core/context.js";
 import { callRoutine, startRoutine } from "./addon.js";
 import { runInPool } from "./pool/pool.js";
 import { inChild } from "./pool/protocol.js";
+import type { RoutineCall } from "./pool/tasks.js";
+import type { RoutineInput, RoutineName, RoutineOutput } from "./routines.js";
 
 /** Below this many operations, handing work to another thread costs as much as doing it. */
 const INSTANT_WORK = 2e5;
@@ -10,28 +12,42 @@ export const HEAVY_WORK = 2e9;
 /** Kernels watch the clock themselves. The grace covers one long BLAS call. */
 const GRACE_SECONDS = 30;
 
-interface KernelCall {
-  name: string;
-  input: object;
-}
-
 /** Runs a native routine where it suits `work`, a rough count of floating-point operations. */
-export async function runKernel<Output>(
-  name: string,
-  input: object,
+export async function runKernel<Name extends RoutineName>(
+  name: Name,
+  input: RoutineInput<Name>,
   work: number,
   context: Context,
-): Promise<Output> {
+): Promise<RoutineOutput<Name>> {
   throwIfAborted(context);
   if (work < INSTANT_WORK && !context.onProgress) {
-    return callRoutine<Output>(name, input, secondsLeft(context));
+    return callRoutine(name, input, secondsLeft(context));
   }
-  if (inChild) return startRoutine<Output>(name, input, context);
-  if (work < HEAVY_WORK) return startRoutine<Output>(name, input, { ...context, threads: 1 });
-  const task = { module: "runtime/run-kernel", name: "kernelTask" };
-  return runInPool<Output>(task, { name, input }, context, GRACE_SECONDS);
+  if (inChild) return startRoutine(name, input, context);
+  if (work < HEAVY_WORK) return startRoutine(name, input, { ...context, threads: 1 });
+  return runIsolated(name, input, context, GRACE_SECONDS);
 }
 
-export function kernelTask({ name, input }: KernelCall, context: Context): Promise<unknown> {
+/** Runs a native routine in a child process, where it may exit or hang without harm. */
+export function runIsolated<Name extends RoutineName>(
+  name: Name,
+  input: RoutineInput<Name>,
+  context: Context,
+  graceSeconds?: number,
+): Promise<RoutineOutput<Name>> {
+  const output = runInPool(
+    "runtime/run-kernel#routineTask",
+    { name, input },
+    context,
+    graceSeconds,
+  );
+  // One task serves every routine, so its type forgets which one this is.
+  return output as Promise<RoutineOutput<Name>>;
+}
+
+export function routineTask(
+  { name, input }: RoutineCall,
+  context: Context,
+): Promise<RoutineOutput<RoutineName>> {
   return startRoutine(name, input, context);
 }

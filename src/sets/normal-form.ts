@@ -2,9 +2,10 @@
 // The caller's numbers are kept as they came, so that a proof can be checked against them exactly.
 
 import type { Matrix } from "../linalg/matrix.js";
+import type { AnyMatrix } from "../linalg/sparse.js";
 
 export interface Rows {
-  S: Matrix;
+  S: AnyMatrix;
   t: Float64Array;
 }
 

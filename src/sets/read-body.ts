@@ -1,10 +1,13 @@
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { readMatrix, readVector } from "../core/input/arrays.js";
+import { readAnyMatrix, readMatrix } from "../core/input/matrices.js";
+import { readList, readVector } from "../core/input/values.js";
 import { type Fields, readObject, suggest } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { apply, asColumn, type Matrix, scale, stackRows, zeros } from "../linalg/matrix.js";
 import { invertAxes, shapeRoot } from "../linalg/shape.js";
 import type { Ball, Body, Rows } from "./normal-form.js";
+import { stackAnyRows } from "../linalg/sparse.js";
+import { boundRows, readBound } from "./read-bounds.js";
 
 const NOTHING = new Float64Array(0);
 
@@ -46,29 +49,55 @@ export function readRows(fields: Fields, place: string, cols?: number): Rows {
     throw invalidInput(`${place || "The set"} has both S and A. Give S and t, or A and b.`);
   }
   const [left, right] = usesA ? ["A", "b"] : ["S", "t"];
-  const S = readMatrix(fields[left], within(place, left), { cols });
+  const S = readAnyMatrix(fields[left], within(place, left), { cols });
   return { S, t: readVector(fields[right], within(place, right), S.rows) };
 }
 
 /** Notes such as `name` may ride along, but these would change the set if they were read. */
 const LOST_CONSTRAINTS = /^(eq|[ab]_?eq|[lu]b$|bounds$|lower$|upper$|linearity$)/i;
+const POLYTOPE_FIELDS = ["S", "t", "A", "b", "equalities", "lower", "upper"];
+
+const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
 
 export function readPolytope(fields: Fields, place: string): Body {
   for (const name in fields) {
-    if (name === "equalities" || !LOST_CONSTRAINTS.test(name)) continue;
-    const hint = suggest(name, ["S", "t", "A", "b", "equalities"]);
+    if (POLYTOPE_FIELDS.includes(name) || !LOST_CONSTRAINTS.test(name)) continue;
+    const hint = suggest(name, POLYTOPE_FIELDS);
     throw invalidInput(`A polytope has no field "${within(place, name)}". ${hint}`);
   }
+  const bound = ["lower", "upper"].find((name) => isGiven(fields[name]));
+  if (!bound) return readRowsOfPolytope(fields, place);
+  const { length } = readList(fields[bound], within(place, bound), "numbers");
+  const hasRows = ["S", "t", "A", "b"].some((name) => fields[name] !== undefined);
+  const body = readRowsOfPolytope(
+    hasRows ? fields : { ...fields, S: [], t: [] },
+    place,
+    checkDimension(length, within(place, bound)),
+  );
+  const bounds = boundRows(
+    readBound(fields.lower, within(place, "lower"), body.dimension, -Infinity),
+    readBound(fields.upper, within(place, "upper"), body.dimension, Infinity),
+  );
+  return intersect([body, makeBody(place, body.dimension, bounds)], place);
+}
+
+/** `fallback` is the dimension when no row tells it. */
+function readRowsOfPolytope(fields: Fields, place: string, fallback = 0): Body {
   const inequalities = readRows(fields, place);
-  const named = within(place, fields.S === undefined ? "A" : "S");
-  if (fields.equalities === undefined || fields.equalities === null) {
-    return makeBody(place, checkDimension(inequalities.S.cols, named), { inequalities });
-  }
   const where = within(place, "equalities");
   const cols = inequalities.S.rows > 0 ? inequalities.S.cols : undefined;
-  const equalities = readRows(readObject(fields.equalities, where), where, cols);
-  const dimension = checkDimension(equalities.S.cols, named);
-  return makeBody(place, dimension, { equalities, ...(cols && { inequalities }) });
+  const equalities = isGiven(fields.equalities)
+    ? readRows(readObject(fields.equalities, where), where, cols)
+    : noRows(0);
+  const named = within(place, fields.S === undefined ? "A" : "S");
+  const dimension = checkDimension(
+    cols ?? (equalities.S.cols || inequalities.S.cols || fallback),
+    named,
+  );
+  return makeBody(place, dimension, {
+    ...(inequalities.S.rows > 0 && { inequalities }),
+    ...(equalities.S.rows > 0 && { equalities }),
+  });
 }
 
 /** A result's ellipsoid has several forms. The most accurate one that is there is read. */
@@ -115,7 +144,7 @@ export function cube(dimension: number, place: string): Body {
 
 export function stackSystems(systems: Rows[]): Rows {
   return {
-    S: stackRows(systems.map(({ S }) => S)),
+    S: stackAnyRows(systems.map(({ S }) => S)),
     t: stackRows(systems.map(({ t }) => asColumn(t))).data,
   };
 }

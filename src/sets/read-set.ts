@@ -1,5 +1,6 @@
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { readList, readMatrix, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readList, readVector } from "../core/input/values.js";
 import { type Fields, readChoice, readObject } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { asRow, type Matrix, sum, transpose } from "../linalg/matrix.js";
@@ -25,10 +26,10 @@ const BODY_TYPES = ["polytope", "ellipsoid", "intersection"] as const;
 const TYPES = [...BODY_TYPES, "points", "zonotope", "union", "sum", "image"] as const;
 
 /** Checks a caller's set and copies it into normal form. `place` names it in messages. */
-export function readSet(value: unknown, place = "", depth = 0): NormalSet {
+export function toNormalForm(value: unknown, place = "", depth = 0): NormalSet {
   const { fields, type } = readTyped(value, place, depth);
   const readParts = (): NormalSet[] =>
-    readMembers(fields, place, (member, where) => readSet(member, where, depth + 1));
+    readMembers(fields, place, (member, where) => toNormalForm(member, where, depth + 1));
   switch (type) {
     case "points":
       return readPoints(fields, place);
@@ -79,7 +80,8 @@ function readTyped(
   }
   // An untyped {A, b} is a polytope, but a result's ellipsoid has those fields too.
   if (fields.shape !== undefined) return { fields, type: "ellipsoid" };
-  if (fields.S !== undefined || fields.A !== undefined) return { fields, type: "polytope" };
+  if (["S", "A", "lower", "upper"].some((name) => fields[name] !== undefined))
+    return { fields, type: "polytope" };
   throw invalidInput(
     `${place || "The set"} has no type, and no S and t. The types are ${TYPES.join(", ")}.`,
   );
@@ -130,7 +132,7 @@ function readZonotope(fields: Fields, place: string): NormalSet {
 }
 
 function readImage(fields: Fields, place: string, depth: number): NormalSet {
-  const inner = readSet(fields.set, within(place, "set"), depth + 1);
+  const inner = toNormalForm(fields.set, within(place, "set"), depth + 1);
   const C = readMatrix(fields.C, within(place, "C"), { cols: inner.dimension });
   const dimension = checkDimension(C.rows, within(place, "C"));
   const shift =

@@ -1,14 +1,26 @@
 import type { Matrix } from "../linalg/matrix.js";
+import type { SparseInput } from "../core/input/sparse.js";
+
+export type { SparseInput };
 
 export type VectorInput = ArrayLike<number>;
 
-/** An array of rows, or `{rows, cols, data}` with the rows end to end in a Float64Array. */
-export type MatrixInput = readonly VectorInput[] | Matrix;
+/** An array of rows, `{rows, cols, data}` with the rows end to end, or a list of the nonzeros. */
+export type MatrixInput = readonly VectorInput[] | Matrix | SparseInput;
 
 /** The rows S x ≤ t, or S x = t. */
 export type RowsInput = { S: MatrixInput; t: VectorInput } | { A: MatrixInput; b: VectorInput };
 
-export type PolytopeSet = { type?: "polytope"; equalities?: RowsInput } & RowsInput;
+/** A bound for each coordinate. An infinity or null is no bound. */
+export type BoundInput = ArrayLike<number | null>;
+
+/** With `lower` or `upper`, the rows may be left out. */
+export type PolytopeSet = {
+  type?: "polytope";
+  equalities?: RowsInput;
+  lower?: BoundInput;
+  upper?: BoundInput;
+} & (RowsInput | { lower: BoundInput } | { upper: BoundInput });
 
 /** ‖Ax + b‖ ≤ 1, or {center + shape^½ u : ‖u‖ ≤ 1}. */
 export type EllipsoidSet = { type: "ellipsoid" } & (

@@ -1,6 +1,6 @@
 import {
   cholesky,
-  innerProduct,
+  transposeTimes,
   multiplyAccurately,
   multiplyCompensated,
 } from "../linalg/lapack.js";
@@ -57,7 +57,7 @@ export const DOUBLES: Arithmetic<Matrix> = {
   approximate: (A) => A,
   multiply: (A, B) =>
     (A.rows * A.cols * B.cols < SMALL_PRODUCT ? multiplyCompensated : multiplyAccurately)(A, B),
-  inner: innerProduct,
+  inner: transposeTimes,
   transpose,
   add,
   stack: (blocks) => stackRows(blocks),

@@ -3,7 +3,7 @@
 
 import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { LoewnerError } from "../core/errors.js";
-import { readList } from "../core/input/arrays.js";
+import { readList } from "../core/input/values.js";
 import { type Fields, readObject } from "../core/input/fields.js";
 import { columnMaxAbs, largest, maxAbs, scale } from "../linalg/matrix.js";
 import { magnitudesThrough } from "../sets/magnitude.js";
@@ -26,6 +26,12 @@ import { demand, Refusal } from "./refusal.js";
 import { type CheckedFrame, readFrame, System, type Target } from "./system.js";
 import { Constraints } from "./terms.js";
 import { checkCloud } from "./vertices.js";
+
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "verify/check#checkClaim": typeof checkClaim;
+  }
+}
 
 export interface Verdict {
   /** The certificate proves that the ellipsoid contains the set, and any lower bound that is claimed. */

@@ -1,7 +1,7 @@
 // The result's fields must all describe an ellipsoid that is at least as large as the proven one.
 
 import { logVolumeOf, type PackedEllipsoid } from "../ellipsoid/to-doubles.js";
-import { cholesky, logDetCholesky, outerProduct, solveCholesky } from "../linalg/lapack.js";
+import { cholesky, logDetCholesky, timesTranspose, solveCholesky } from "../linalg/lapack.js";
 import {
   appendColumn,
   applyMagnitudes,
@@ -54,7 +54,7 @@ export function checkSize(ellipsoid: PackedEllipsoid, logVolume: unknown): Check
       generator: DOUBLES.transpose(axes!),
       normals,
     };
-    logRadius = logDetCholesky(cholesky(outerProduct(axes!))!) / (2 * rank);
+    logRadius = logDetCholesky(cholesky(timesTranspose(axes!))!) / (2 * rank);
   }
   const condition = largest(applyMagnitudes(checked.target.A, rowNorms(checked.generator)), 1);
   const error = REPORTING_ERROR + 4 * Number.EPSILON * condition;

@@ -8,6 +8,7 @@ import { type NormalSet, type Rows, soleBody } from "../sets/normal-form.js";
 import { FLAT } from "../core/tolerances.js";
 import type { CheckedEllipsoid } from "./ellipsoid.js";
 import { demand } from "./refusal.js";
+import { dense } from "../linalg/sparse.js";
 
 export function checkInner(
   set: NormalSet,
@@ -22,11 +23,14 @@ export function checkInner(
   const sizes = addVectors(center.map(Math.abs), rowNorms(generator));
   const scales = sizes.map((size) => size + (A ? 0 : maxAbs(sizes)));
   const check = ({ S, t }: Rows, kind: string): void => {
-    const slacks = addVectors(applyAffine(scale(S, -1), center, t), apply(S, correction));
-    const play = applyMagnitudes(S, scales).map(
+    const slacks = addVectors(
+      applyAffine(scale(dense(S), -1), center, t),
+      apply(dense(S), correction),
+    );
+    const play = applyMagnitudes(dense(S), scales).map(
       (terms) => (A ? Number.EPSILON : 10 * FLAT) * terms,
     );
-    const broken = rowNorms(multiplyAccurately(S, generator)).findIndex(
+    const broken = rowNorms(multiplyAccurately(dense(S), generator)).findIndex(
       (reach, j) => !(reach <= slacks[j] + play[j]),
     );
     demand(broken < 0, `The ellipsoid crosses ${kind} ${broken}.`);
@@ -34,7 +38,7 @@ export function checkInner(
   check(body.inequalities, "row");
   check(body.equalities, "equality");
   check(
-    { S: scale(body.equalities.S, -1), t: body.equalities.t.map((bound) => -bound) },
+    { S: scale(dense(body.equalities.S), -1), t: body.equalities.t.map((bound) => -bound) },
     "equality",
   );
   body.balls.forEach(({ Q, q, center: middle }, i) => {

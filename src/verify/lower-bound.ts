@@ -1,6 +1,7 @@
 import { covarianceRadius } from "../ellipsoid/covariance.js";
 import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
-import { readList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readList, readNumber, readVector } from "../core/input/values.js";
 import { type Fields, readObject } from "../core/input/fields.js";
 import {
   addVectors,
@@ -16,6 +17,7 @@ import {
 import { magnitudesThrough } from "../sets/magnitude.js";
 import { allBodies, type Body, type NormalSet, type Rows, soleBody } from "../sets/normal-form.js";
 import { demand } from "./refusal.js";
+import { dense } from "../linalg/sparse.js";
 
 /** A point in doubles satisfies an equality, or a tight row, only to this share of its terms. */
 const MEMBERSHIP = 1e-12;
@@ -78,10 +80,11 @@ function areInBody(
   const spill = SPILL * maxAbs(extents);
   const holds = ({ S, t }: Rows, excess: (difference: number) => number): boolean => {
     const play = applyMagnitudes(
-      S,
+      dense(S),
       extents.map((extent) => extent + spill),
     ).map((terms, j) => MEMBERSHIP * (terms + Math.abs(t[j])));
-    return points.every((x) => apply(S, x).every((value, j) => excess(value - t[j]) <= play[j]));
+    const rows = dense(S);
+    return points.every((x) => apply(rows, x).every((value, j) => excess(value - t[j]) <= play[j]));
   };
   const inBalls = balls.every(({ Q, q, center }) => {
     const limit = 1 + MEMBERSHIP * (1 + norm(applyMagnitudes(Q, extents)));

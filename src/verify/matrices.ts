@@ -2,7 +2,8 @@
 // 1 − ‖v‖ ≥ λmin(R₀) − ‖v‖·‖(Rₖ)‖. So if R₀ ≻ −εI and Σ ‖Rₖ‖² ≤ ε², then
 // ‖v‖ ≤ (1 + ε)/(1 − ε), which is at most 1 + 3ε for ε ≤ 1/3.
 
-import { readList, readMatrix, readNumber } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readList, readNumber } from "../core/input/values.js";
 import type { Fields } from "../core/input/fields.js";
 import { identity, range, selectRows, sum, zeros } from "../linalg/matrix.js";
 import { pickRows, type Sized, times } from "./arithmetic.js";

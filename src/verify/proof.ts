@@ -1,4 +1,4 @@
-import { readList, readVector } from "../core/input/arrays.js";
+import { readList, readVector } from "../core/input/values.js";
 import { readChoice, readObject } from "../core/input/fields.js";
 import { asRow, at, largest, type Matrix, range, row } from "../linalg/matrix.js";
 import { type Sized, times } from "./arithmetic.js";

@@ -1,6 +1,7 @@
 // A piece's constraints in the certificate's coordinates z = [v; 1], built from the caller's numbers.
 
-import { readMatrix, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readVector } from "../core/input/values.js";
 import { readInteger, readObject } from "../core/input/fields.js";
 import {
   appendColumn,
@@ -26,6 +27,7 @@ import {
 } from "../sets/normal-form.js";
 import { type Arithmetic, pickRows, type Sized, symmetricInner } from "./arithmetic.js";
 import { demand } from "./refusal.js";
+import { dense } from "../linalg/sparse.js";
 
 /** x = origin + basis·v. Beyond `rank`, the coordinates run across a flat body's hull. */
 export interface CheckedFrame {
@@ -172,7 +174,7 @@ export class System<M extends Sized> {
   }
 
   private slacksOf({ lifted }: FramedBody<M>, { S, t }: Rows, rows: number[]): M {
-    const negated = selectRows(S, rows);
+    const negated = selectRows(dense(S), rows);
     negated.data.forEach((value, e) => (negated.data[e] = -value));
     return this.math.multiply(
       this.math.of(

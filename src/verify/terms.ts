@@ -1,6 +1,7 @@
 // Reads a proof's terms, checks that each is nonnegative on the part, and adds them up.
 
-import { readList, readMatrix, readNumber, readVector } from "../core/input/arrays.js";
+import { readMatrix } from "../core/input/matrices.js";
+import { readList, readNumber, readVector } from "../core/input/values.js";
 import { type Fields, readChoice, readObject } from "../core/input/fields.js";
 import { asRow, type Matrix, range, zeros } from "../linalg/matrix.js";
 import { pickRows, type Sized, symmetricInner, times } from "./arithmetic.js";

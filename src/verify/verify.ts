@@ -1,11 +1,11 @@
 import { createContext, type RunOptions } from "../core/context.js";
 import { readPacked } from "../ellipsoid/read.js";
 import { invalidInput } from "../core/errors.js";
-import { describe } from "../core/input/arrays.js";
+import { describe } from "../core/input/values.js";
 import { readFlag, readObject, readRunOptions, RUN_OPTION_NAMES } from "../core/input/fields.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import { RESULT_FORMAT, type StoredResult } from "../api/result.js";
-import { readSet } from "../sets/read-set.js";
+import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 import type { SetInput } from "../sets/types.js";
 import type { Claim, Verdict } from "./check.js";
@@ -34,7 +34,7 @@ export async function verify(
     );
   }
   const claim: Claim = {
-    set: readSet(set),
+    set: toNormalForm(set),
     ellipsoid: readPacked(ellipsoid, "ellipsoid"),
     fields: {
       certificate,
@@ -48,7 +48,7 @@ export async function verify(
   // A check that may run long gets a process of its own, where it can be stopped.
   const stoppable = context.signal !== undefined || context.deadline < Infinity;
   if (stoppable || exact || method === "best" || isLarge(claim.set)) {
-    return runInPool<Verdict>({ module: "verify/check", name: "checkClaim" }, claim, context);
+    return runInPool("verify/check#checkClaim", claim, context);
   }
   return (await import("./check.js")).checkClaim(claim);
 }

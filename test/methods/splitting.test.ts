@@ -1,21 +1,21 @@
 import { expect, test } from "vitest";
 import { buildCertificate } from "../../src/certificate/build.js";
 import { createContext } from "../../src/core/context.js";
-import { publish, unpack } from "../../src/ellipsoid/to-doubles.js";
+import { roundToDoubles, unpack } from "../../src/ellipsoid/to-doubles.js";
 import { enclose, intersection, randomPolytope, unitCube, verify } from "../../src/index.js";
 import { radiusOf } from "../../src/methods/geometry.js";
 import { splitByNewton } from "../../src/methods/best/split-newton.js";
 import { prepare } from "../../src/prepare/problem.js";
-import { readSet } from "../../src/sets/read-set.js";
+import { toNormalForm } from "../../src/sets/read-set.js";
 import { ball, expectProven, stored } from "../support/sets.js";
 
 test("cutting a polytope closes in on the exact ellipsoid, with a proof for every piece", async () => {
   const set = randomPolytope(6, 18, 4);
   const [loose, exact] = [await enclose(set), await enclose(set, { method: "exact" })];
-  const problem = await prepare(readSet(set), createContext());
+  const problem = await prepare(toNormalForm(set), createContext());
   const cut = async (goal) => {
     const found = await splitByNewton(problem, goal, createContext());
-    const packed = publish(problem.frame, found, problem.margin);
+    const packed = roundToDoubles(problem.frame, found, problem.margin);
     const certificate = buildCertificate(problem, found, packed.proofScale);
     return { found, result: { ...loose, ellipsoid: unpack(packed), certificate } };
   };

@@ -2,7 +2,7 @@
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { outerProduct } from "../../src/linalg/lapack.js";
+import { timesTranspose } from "../../src/linalg/lapack.js";
 import {
   add,
   dot,
@@ -35,7 +35,7 @@ const KINDS = {
   },
   semidefinite: {
     direction: (n, draw) => symmetrise(tabulate(n, n, draw)),
-    inside: (n, draw) => add(outerProduct(tabulate(n, n, draw)), identity(n)),
+    inside: (n, draw) => add(timesTranspose(tabulate(n, n, draw)), identity(n)),
     depth: (M) => leastEigenvalue([M]),
     constrain: (model, x) => model.semidefinite(x),
   },

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { innerProduct, multiply } from "../../src/linalg/lapack.js";
+import { transposeTimes, multiply } from "../../src/linalg/lapack.js";
 import {
   add,
   dot,
@@ -47,9 +47,9 @@ test("expressions evaluate as the same operations on their values do", () =>
         for (const [expression, expected] of [
           [X.add(B).sub(X.transpose()), add(add(A, B), transpose(A), -1)],
           [X.scale(3).neg().add(2), tabulate(n, n, (i, j) => 2 - 3 * A.data[i * n + j])],
-          [X.leftMultiply(toRows(transpose(M))), innerProduct(M, A)],
+          [X.leftMultiply(toRows(transpose(M))), transposeTimes(M, A)],
           [X.rightMultiply(M), multiply(A, M)],
-          [X.add(B).congruence(M), innerProduct(M, multiply(add(A, B), M))],
+          [X.add(B).congruence(M), transposeTimes(M, multiply(add(A, B), M))],
           [X.entry(1, 0).times(M), scale(M, A.data[n])],
           [X.slice(1, 0, n - 1, 2), submatrix(A, 1, 0, n - 1, 2)],
           [X.reshape(1, n * n), { rows: 1, cols: n * n, data: A.data }],

@@ -1,12 +1,17 @@
 import { describe, expect, test } from "vitest";
-import { cholesky, logDetCholesky, outerProduct, solveCholesky } from "../../src/linalg/lapack.js";
+import {
+  cholesky,
+  logDetCholesky,
+  timesTranspose,
+  solveCholesky,
+} from "../../src/linalg/lapack.js";
 import { add, identity, maxAbs, range, scale, tabulate } from "../../src/linalg/matrix.js";
 import { constant, Model, sumOf } from "../../src/model/index.js";
 import { createRandom } from "../../src/core/random.js";
 
 function definite(K) {
   const random = createRandom(K);
-  return add(outerProduct(tabulate(K, K, () => random.normal() / Math.sqrt(K))), identity(K));
+  return add(timesTranspose(tabulate(K, K, () => random.normal() / Math.sqrt(K))), identity(K));
 }
 
 describe.each(["primal", "dual"])("the %s form", (form) => {

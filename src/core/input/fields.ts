@@ -3,7 +3,7 @@
 import { closest, distance } from "fastest-levenshtein";
 import type { RunOptions } from "../context.js";
 import { invalidInput } from "../errors.js";
-import { describe, isList } from "./arrays.js";
+import { describe, isList } from "./values.js";
 
 export type Fields = Record<string, unknown>;
 

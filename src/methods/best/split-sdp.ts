@@ -4,7 +4,7 @@
 import type { Proof } from "../../certificate/proof.js";
 import type { FrameEllipsoid } from "../../ellipsoid/framed.js";
 import { type Context, secondsLeft } from "../../core/context.js";
-import { multiply, outerProduct, symmetricEigen } from "../../linalg/lapack.js";
+import { multiply, timesTranspose, symmetricEigen } from "../../linalg/lapack.js";
 import {
   add,
   applyTransposed,
@@ -112,8 +112,8 @@ function divide(node: Node, ellipsoid: FrameEllipsoid): void {
 function cutAcross(Y: Matrix, M: Matrix): Float64Array {
   const n = Y.rows - 1;
   const mean = row(Y, n).map((value) => value / at(Y, n, n));
-  const covariance = add(scale(Y, 1 / at(Y, n, n)), outerProduct(asColumn(mean)), -1);
-  const { vectors } = symmetricEigen(multiply(M, outerProduct(covariance, M)));
+  const covariance = add(scale(Y, 1 / at(Y, n, n)), timesTranspose(asColumn(mean)), -1);
+  const { vectors } = symmetricEigen(multiply(M, timesTranspose(covariance, M)));
   const cut = applyTransposed(M, row(vectors, M.rows - 1));
   cut[n] -= dot(cut, mean);
   const length = norm(cut) || 1;

@@ -2,7 +2,7 @@
 // that is nonnegative on it, and a map x̂ = M z from its coordinates z = [v; 1] to x̂ = [x; 1].
 
 import { constantForm } from "../../forms/cone.js";
-import { innerProduct } from "../../linalg/lapack.js";
+import { transposeTimes } from "../../linalg/lapack.js";
 import { asColumn, identity, type Matrix, scale } from "../../linalg/matrix.js";
 import {
   blocks,
@@ -78,7 +78,7 @@ export const printed: Formulate = (model, { rank, parts, points }) => {
   };
   return {
     level: 1,
-    shape: (solution) => innerProduct(solution.value(Ab)),
+    shape: (solution) => transposeTimes(solution.value(Ab)),
     parts: parts.map(cover),
     points: points.map((x) => model.secondOrder(1, Ab.rightMultiply(asColumn(x)))),
     // The constraint is on the norm, and the moments belong to its square.

@@ -7,7 +7,7 @@ import { completeSquare, ellipsoidOf, type FrameEllipsoid } from "../../ellipsoi
 import { scaleTerms } from "../../forms/terms.js";
 import { type Context, secondsLeft, unlessTimeout } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
-import { clippedRoot, innerProduct, multiply, outerProduct } from "../../linalg/lapack.js";
+import { clippedRoot, transposeTimes, multiply, timesTranspose } from "../../linalg/lapack.js";
 import {
   add,
   asColumn,
@@ -92,11 +92,14 @@ function leastRadius(groups: PieceGroup[]): number {
       const share = 1 / Math.max(1, piece.linear.cols);
       return multiply(
         map,
-        outerProduct(add(scale(identity(map.cols), share), constantForm(map.cols), 1 - share), map),
+        timesTranspose(
+          add(scale(identity(map.cols), share), constantForm(map.cols), 1 - share),
+          map,
+        ),
       );
     }),
     ...points.map((offset) =>
-      outerProduct(asColumn(Float64Array.of(...row(piece.offsets, offset), 1))),
+      timesTranspose(asColumn(Float64Array.of(...row(piece.offsets, offset), 1))),
     ),
   ]);
   return radiusFromMoments(moments.reduce((total, Y) => add(total, Y)));
@@ -106,7 +109,7 @@ function leastRadius(groups: PieceGroup[]): number {
 function readCandidate(round: Round, solution: Solution): FrameEllipsoid | undefined {
   if (!Number.isFinite(solution.objective)) return undefined;
   const { covering, toModel } = round;
-  const W = innerProduct(toModel, multiply(covering.shape(solution), toModel));
+  const W = transposeTimes(toModel, multiply(covering.shape(solution), toModel));
   const square = completeSquare(add(scale(constantForm(W.rows), covering.level), W, -1));
   if (!square || !(square.level > 0)) return undefined;
   const ellipsoid = triangular(ellipsoidOf(square));
@@ -124,19 +127,19 @@ function readDual(
   tolerance: number,
 ): { lowerRadius: number; weights: Float64Array; added: number } {
   const moments = parts.map(({ scaling }, p) =>
-    innerProduct(outerProduct(clippedRoot(solution.dual(covering.parts[p])), scaling)),
+    transposeTimes(timesTranspose(clippedRoot(solution.dual(covering.parts[p])), scaling)),
   );
   const masses = Float64Array.from(covering.points, (point) =>
     Math.max(0, covering.pointScale * solution.dual(point).data[0]),
   );
   const mass = sum(masses) + sum(moments.map((Y) => at(Y, Y.rows - 1, Y.rows - 1)));
   const lifted = fromRows(points, toModel.rows);
-  let total = innerProduct(scaleRows(lifted, masses), lifted);
+  let total = transposeTimes(scaleRows(lifted, masses), lifted);
   let added = 0;
   parts.forEach((part, p) => {
     const priced = part.family.price(moments[p], (mass * tolerance) / (4 * parts.length));
     const feasible = add(moments[p], constantForm(moments[p].rows), priced.excess);
-    total = add(total, multiply(part.map, outerProduct(feasible, part.map)));
+    total = add(total, multiply(part.map, timesTranspose(feasible, part.map)));
     added += priced.added;
     part.observe(moments[p]);
   });

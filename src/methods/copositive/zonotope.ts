@@ -4,7 +4,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { type Context, secondsLeft, throwIfAborted } from "../../core/context.js";
-import { cholesky, innerProduct, logDetCholesky, solveLower } from "../../linalg/lapack.js";
+import { cholesky, transposeTimes, logDetCholesky, solveLower } from "../../linalg/lapack.js";
 import {
   at,
   range,
@@ -36,7 +36,7 @@ export async function encloseZonotope(
     const total = sum(lengths) + floor * lengths.length;
     const weights = lengths.map((length) => (length + floor) / total);
     const factor = cholesky(
-      innerProduct(
+      transposeTimes(
         scaleRows(
           generators,
           weights.map((p) => p ** -0.5),
@@ -46,7 +46,7 @@ export async function encloseZonotope(
     const seen = transpose(solveLower(factor, transpose(generators)));
     lengths = rowNorms(seen);
     // The directions of the whitened generators are a feasible dual. Its covariance is M².
-    const M = innerProduct(
+    const M = transposeTimes(
       scaleRows(
         seen,
         lengths.map((length) => (length || 1) ** -0.5),

@@ -65,7 +65,7 @@ export interface Contact {
   Lambda: number[];
 }
 
-export async function johnPair(
+export async function inscribedWithCover(
   body: Region,
   settings: Settings,
   context: Context,

@@ -1,6 +1,6 @@
 import type { Problem } from "../../prepare/problem.js";
 import { fromBody } from "../geometry.js";
-import { johnPair, type ProvenOuter } from "./inscribed.js";
+import { inscribedWithCover, type ProvenOuter } from "./inscribed.js";
 import type { Enclosure, Method } from "../method.js";
 
 export function enclosureOf(
@@ -16,6 +16,6 @@ export function enclosureOf(
 
 /** The largest inscribed ellipsoid, scaled by K. */
 export const smvie: Method = async (problem, settings, context) => {
-  const { outer, gap, solver } = await johnPair(problem.bodies[0], settings, context);
+  const { outer, gap, solver } = await inscribedWithCover(problem.bodies[0], settings, context);
   return { ...enclosureOf(problem, outer), gap, solver };
 };

@@ -7,7 +7,7 @@ import { type Bound, boundPart } from "../../forms/rebuild.js";
 import { scaleTerms } from "../../forms/terms.js";
 import type { Context } from "../../core/context.js";
 import { invalidInput } from "../../core/errors.js";
-import { innerProduct, outerProduct } from "../../linalg/lapack.js";
+import { transposeTimes, timesTranspose } from "../../linalg/lapack.js";
 import {
   appendColumn,
   identity,
@@ -53,7 +53,7 @@ export async function proveBall(
       `${name} cannot be proven to contain ${owner}. Enlarge it, or leave it out.`,
     );
   }
-  const reach = largest(rowNorms(shiftRows(outerProduct(listed.vertices, Q), q)));
+  const reach = largest(rowNorms(shiftRows(timesTranspose(listed.vertices, Q), q)));
   if (reach <= 1 + FORGIVEN) return { ball: grown(reach ** 2) };
   throw invalidInput(
     `${name} does not contain ${owner}: a vertex has ‖Ax + b‖ = ${reach.toPrecision(6)}.`,
@@ -76,7 +76,7 @@ async function boundByForms(
     const level = model.scalar();
     const combination = family.addTo(model, identity(cone.size));
     const room = model.semidefinite(
-      level.times(constantForm(cone.size)).sub(innerProduct(M)).sub(combination.form),
+      level.times(constantForm(cone.size)).sub(transposeTimes(M)).sub(combination.form),
     );
     model.minimize(level);
     const solution = await solveModel(model, sdpSettings(settings), context);

@@ -17,7 +17,7 @@ import { requireSdpAllowed } from "../copositive/copositive.js";
 import { VERTEX_MARGIN } from "../exact.js";
 import { encloseBySdp } from "../copositive/generation.js";
 import { triangular } from "../geometry.js";
-import { johnPair } from "../smvie/inscribed.js";
+import { inscribedWithCover } from "../smvie/inscribed.js";
 import type { Method, Settings } from "../method.js";
 import { type ProvenBall, proveBall } from "./prove-ball.js";
 
@@ -44,7 +44,7 @@ export async function withRedundant(
   if (settings.redundant) {
     redundant = await proveBall(body, givenBall(settings.redundant, body), settings, context);
   } else if (body.balls.length === 0) {
-    const { outer } = await johnPair(
+    const { outer } = await inscribedWithCover(
       body,
       { ...settings, tolerance: settings.tolerance / 10 },
       context,

@@ -5,8 +5,9 @@ import {
   CORES,
   throwIfAborted,
 } from "../../core/context.js";
-import { inChild, type Task } from "./protocol.js";
+import { inChild } from "./protocol.js";
 import type { PoolWorker } from "./worker.js";
+import type { TaskInput, TaskName, TaskOutput } from "./tasks.js";
 
 /** Time for a task to notice its deadline and answer, before it is killed. */
 const DEFAULT_GRACE_SECONDS = 1;
@@ -17,25 +18,26 @@ const idle = new Map<PoolWorker, NodeJS.Timeout>();
 const waiting = new Set<() => void>();
 let busy = 0;
 
-export async function runHere(task: Task, input: unknown, context: Context): Promise<unknown> {
-  const module = (await import(`../../${task.module}.js`)) as Record<
+export async function runHere(task: TaskName, input: unknown, context: Context): Promise<unknown> {
+  const [path, name] = task.split("#");
+  const module = (await import(`../../${path}.js`)) as Record<
     string,
     (input: unknown, context: Context) => Promise<unknown>
   >;
-  return module[task.name](input, context);
+  return module[name](input, context);
 }
 
 /**
  * Runs a task in a child process, or at once when this is one. Input and output travel by
  * structured clone. A task that is killed for time fails with `details.timedOut`.
  */
-export async function runInPool<Output>(
-  task: Task,
-  input: unknown,
+export async function runInPool<Name extends TaskName>(
+  task: Name,
+  input: TaskInput<Name>,
   context: Context,
   graceSeconds: number = DEFAULT_GRACE_SECONDS,
-): Promise<Output> {
-  if (inChild) return (await runHere(task, input, context)) as Output;
+): Promise<TaskOutput<Name>> {
+  if (inChild) return (await runHere(task, input, context)) as TaskOutput<Name>;
   throwIfAborted(context);
   await takeSeat(context, graceSeconds);
   let worker: PoolWorker | undefined;
@@ -47,7 +49,7 @@ export async function runInPool<Output>(
     const threads = Math.max(1, Math.min(context.threads, Math.floor(CORES / busy)));
     const wantsProgress = context.onProgress !== undefined;
     const request = { task, input, deadline: context.deadline, threads, wantsProgress };
-    return (await worker.run(request, context, graceSeconds)) as Output;
+    return (await worker.run(request, context, graceSeconds)) as TaskOutput<Name>;
   } finally {
     if (worker?.alive) park(worker);
     leaveSeat();

@@ -1,13 +1,8 @@
 import type { Progress } from "../../core/context.js";
-
-/** An exported `(input, context) => Promise<output>`, in a module named from the source root. */
-export interface Task {
-  module: string;
-  name: string;
-}
+import type { TaskName } from "./tasks.js";
 
 export interface Request {
-  task: Task;
+  task: TaskName;
   input: unknown;
   /** Milliseconds since the epoch. */
   deadline: number;

@@ -4,6 +4,20 @@ import type { Context } from "../../core/context.js";
 import { appendColumn, type Matrix, stackRows } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    ballsInterior(input: PackedRegion): {
+      verdict: "found" | "empty" | "touching";
+      point: Float64Array;
+    };
+    ballsCentre(input: PackedRegion & { start: Float64Array }): {
+      point?: Float64Array;
+      root?: Matrix;
+    };
+    ballsExtremes(input: PackedRegion & { directions: Matrix }): { points: Matrix };
+  }
+}
+
 /** ‖Q v + q‖ ≤ 1 */
 export interface FrameBall {
   Q: Matrix;
@@ -16,19 +30,29 @@ export interface Region {
   balls: FrameBall[];
 }
 
+/** The balls' [Q q] are stacked, and `heights` says how many rows each has. */
+export interface PackedRegion {
+  rows: Matrix;
+  balls: Matrix;
+  heights: Int32Array;
+}
+
+function pack({ rows, balls }: Region): PackedRegion {
+  return {
+    rows,
+    balls: stackRows(balls.map(({ Q, q }) => appendColumn(Q, q))),
+    heights: Int32Array.from(balls, ({ Q }) => Q.rows),
+  };
+}
+
+function pathWork({ rows, balls }: Region): number {
+  const height = balls.reduce((total, { Q }) => total + Q.rows, rows.rows);
+  return 50 * height * (rows.cols + 10) ** 2;
+}
+
 /** Each routine ends by itself, and its answer is of no use in part, so only an abort stops it. */
-function run<Output>(
-  name: string,
-  { rows, balls }: Region,
-  extra: object,
-  paths: number,
-  context: Context,
-): Promise<Output> {
-  const stacked = stackRows(balls.map(({ Q, q }) => appendColumn(Q, q)));
-  const heights = Int32Array.from(balls, ({ Q }) => Q.rows);
-  const work = 50 * paths * (rows.rows + stacked.rows) * (rows.cols + 10) ** 2;
-  const untimed = { deadline: Infinity, threads: context.threads, signal: context.signal };
-  return runKernel(name, { rows, balls: stacked, heights, ...extra }, work, untimed);
+function untimed({ threads, signal }: Context): Context {
+  return { deadline: Infinity, threads, signal };
 }
 
 /** For bounded rows with the origin inside them. */
@@ -36,7 +60,7 @@ export function findInterior(
   region: Region,
   context: Context,
 ): Promise<{ verdict: "found" | "empty" | "touching"; point: Float64Array }> {
-  return run("ballsInterior", region, {}, 1, context);
+  return runKernel("ballsInterior", pack(region), pathWork(region), untimed(context));
 }
 
 /** The analytic centre, and the Cholesky factor of the barrier's Hessian there, unless that breaks down. */
@@ -45,7 +69,7 @@ export function centreOfRegion(
   start: Float64Array,
   context: Context,
 ): Promise<{ point?: Float64Array; root?: Matrix }> {
-  return run("ballsCentre", region, { start }, 1, context);
+  return runKernel("ballsCentre", { ...pack(region), start }, pathWork(region), untimed(context));
 }
 
 /** For a region around the origin: a point inside that is nearly farthest along each unit row. */
@@ -54,5 +78,6 @@ export function farthestAlong(
   directions: Matrix,
   context: Context,
 ): Promise<{ points: Matrix }> {
-  return run("ballsExtremes", region, { directions }, directions.rows, context);
+  const work = directions.rows * pathWork(region);
+  return runKernel("ballsExtremes", { ...pack(region), directions }, work, untimed(context));
 }

@@ -2,6 +2,12 @@ import type { Context } from "../../core/context.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    inscribePolytope(input: { S: Matrix; tolerance: number }): InscribedEllipsoid;
+  }
+}
+
 /** The ellipsoid {center + factor·u : ‖u‖ ≤ 1} and the multipliers that bound its optimum. */
 export interface InscribedEllipsoid {
   center: Float64Array;

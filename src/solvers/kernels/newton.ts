@@ -3,6 +3,12 @@ import { usableMemory } from "../../core/limits.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    newton(input: { S: Matrix; tolerance: number; memoryBytes: number }): NewtonSolution;
+  }
+}
+
 /**
  * With sᵢ = 1 − Sᵢv, the sum of weightₚ·sᵢsⱼ over the pairs and aggregate·sᵢsⱼ over all i ≠ j equals
  * 1 − ‖factor⁻¹(v − center)‖².

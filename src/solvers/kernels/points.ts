@@ -2,6 +2,12 @@ import type { Context } from "../../core/context.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    enclosePoints(input: { points: Matrix; tolerance: number }): PointEnclosure;
+  }
+}
+
 /** The ellipsoid {center + factor·u : ‖u‖ ≤ 1} with the weights that bound its optimum. */
 export interface WeightedEllipsoid {
   center: Float64Array;

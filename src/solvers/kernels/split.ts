@@ -2,6 +2,16 @@ import type { Context } from "../../core/context.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { HEAVY_WORK, runKernel } from "../../runtime/run-kernel.js";
 
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    splitPolytope(input: {
+      S: Matrix;
+      goal: number;
+      maxLeaves: number;
+    }): SplitSolution | { center?: undefined };
+  }
+}
+
 /** An ellipsoid around the leaves of a tree of cuts, with each leaf's multipliers as in `NewtonSolution`. */
 export interface SplitSolution {
   center: Float64Array;
@@ -23,11 +33,6 @@ export async function splitPolytope(
   input: { S: Matrix; goal: number; maxLeaves: number },
   context: Context,
 ): Promise<SplitSolution | undefined> {
-  const found = await runKernel<Partial<SplitSolution>>(
-    "splitPolytope",
-    input,
-    HEAVY_WORK,
-    context,
-  );
-  return found.center && (found as SplitSolution);
+  const found = await runKernel("splitPolytope", input, HEAVY_WORK, context);
+  return found.center && found;
 }

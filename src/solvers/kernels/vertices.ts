@@ -6,6 +6,15 @@ import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 import type { WeightedEllipsoid } from "./points.js";
 
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    encloseVertices(input: { S: Matrix; tolerance: number; memoryBytes: number }): VertexEnclosure;
+    listVertices(input: { S: Matrix; limit: number; memoryBytes: number }): VertexList;
+    boundFromVertices(input: { S: Matrix; tolerance: number; seed?: number }): VertexBound;
+    maximiseLinear(input: { S: Matrix; directions: Matrix }): { points: Matrix };
+  }
+}
+
 /** The ellipsoid contains the points, which lie in the polytope up to rounding and span it. */
 export interface VertexBound extends WeightedEllipsoid {
   points: Matrix;
@@ -28,7 +37,9 @@ export interface VertexList {
 
 let defaultMemory: number | undefined;
 
-function withMemory(input: { memoryBytes?: number }): object {
+function withMemory<Input extends { memoryBytes?: number }>(
+  input: Input,
+): Input & { memoryBytes: number } {
   return { ...input, memoryBytes: input.memoryBytes ?? (defaultMemory ??= usableMemory()) };
 }
 
@@ -81,7 +92,7 @@ export async function maximiseLinear(
   context: Context,
 ): Promise<{ points: Matrix }> {
   const work = 3 * input.directions.rows * input.S.cols * pivotWork(input.S);
-  const result = await runKernel<{ points: Matrix }>("maximiseLinear", input, work, context);
+  const result = await runKernel("maximiseLinear", input, work, context);
   if (result.points.rows < input.directions.rows) throw timeoutError();
   return result;
 }

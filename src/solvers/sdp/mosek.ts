@@ -4,7 +4,7 @@ import { readdirSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { invalidInput, LoewnerError } from "../../core/errors.js";
-import { describe } from "../../core/input/arrays.js";
+import { describe } from "../../core/input/values.js";
 import { readObject } from "../../core/input/fields.js";
 
 export interface MosekOptions {

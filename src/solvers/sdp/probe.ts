@@ -4,7 +4,15 @@ import { createContext } from "../../core/context.js";
 import { asLoewnerError } from "../../core/errors.js";
 import type { BlockSdp } from "./block-sdp.js";
 import { locateMosek, type MosekOptions, readMosekOptions } from "./mosek.js";
-import { runIsolated, type SdpSolver, solveBlockSdp } from "./sdp.js";
+import { type SdpSolver, solveBlockSdp } from "./sdp.js";
+import { runIsolated } from "../../runtime/run-kernel.js";
+
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    csdpInfo(input: Record<string, never>): Pick<Probe, "library" | "version">;
+    mosekInfo(input: MosekOptions): Pick<Probe, "library" | "version">;
+  }
+}
 
 export interface Probe {
   solver: SdpSolver;

@@ -1,5 +1,5 @@
 import { invalidInput, LoewnerError } from "../../core/errors.js";
-import { readList, readNumber } from "../../core/input/arrays.js";
+import { readList, readNumber } from "../../core/input/values.js";
 import { readObject } from "../../core/input/fields.js";
 import type { BlockSdp } from "./block-sdp.js";
 

@@ -10,11 +10,17 @@ import {
 } from "../../core/input/fields.js";
 import { usableMemory } from "../../core/limits.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import { runInPool } from "../../runtime/pool/pool.js";
 import type { BlockSdp } from "./block-sdp.js";
-import { HEAVY_WORK } from "../../runtime/run-kernel.js";
+import { HEAVY_WORK, runIsolated } from "../../runtime/run-kernel.js";
 import { locateMosek, type MosekOptions, readMosekOptions } from "./mosek.js";
 import { readBlockSdp } from "./read-sdp.js";
+
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    csdp(input: NativeProblem): NativeSolution;
+    mosek(input: NativeProblem & MosekOptions): NativeSolution;
+  }
+}
 
 export const SDP_SOLVERS = ["csdp", "mosek"] as const;
 export type SdpSolver = (typeof SDP_SOLVERS)[number];
@@ -59,6 +65,13 @@ export interface SdpSolution extends Accuracy {
   Z: Matrix[];
 }
 
+interface NativeProblem extends BlockSdp {
+  tolerance: number;
+  memory: number;
+  stock?: boolean;
+  offset?: number;
+}
+
 interface NativeSolution extends Omit<SdpSolution, "solver" | "X" | "Z"> {
   X: Float64Array;
   Z: Float64Array;
@@ -101,7 +114,7 @@ export async function solveBlockSdp(
     ...(solver === "mosek" && locateMosek(mosek)),
   };
   const threads = iterationWork(problem) < HEAVY_WORK ? 1 : context.threads;
-  const output = await runIsolated<NativeSolution>(solver, input, { ...context, threads });
+  const output = await runIsolated(solver, input, { ...context, threads });
 
   const { status, X, Z } = output;
   const solution = { ...output, solver, X: split(X, blockSizes), Z: split(Z, blockSizes) };
@@ -113,15 +126,6 @@ export async function solveBlockSdp(
     throw new LoewnerError("SOLVER_FAILED", `The numbers overflowed in ${solver}. Rescale them.`);
   }
   return solution;
-}
-
-/** Runs a native routine in a child process, where it may exit or hang without harm. */
-export function runIsolated<Output>(
-  name: string,
-  input: object,
-  context: Context,
-): Promise<Output> {
-  return runInPool({ module: "runtime/run-kernel", name: "kernelTask" }, { name, input }, context);
 }
 
 /** Solves a block SDP in a child process. */

@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { createContext } from "../../../src/core/context.js";
 import {
   cholesky,
-  innerProduct,
+  transposeTimes,
   logDetCholesky,
   solveCholesky,
   solveLower,
@@ -60,7 +60,7 @@ export function expectProvenBound({ weights, lowerRadius }, points) {
     K,
     (i, k) => Math.sqrt(weights[i]) * (at(points, i, k) - mean[k]),
   );
-  const bound = Math.sqrt(K) * radiusOf({ factor: cholesky(innerProduct(spread)) });
+  const bound = Math.sqrt(K) * radiusOf({ factor: cholesky(transposeTimes(spread)) });
   expect(lowerRadius / bound).toBeCloseTo(1, 11);
 }
 
@@ -82,7 +82,7 @@ export function rounded({ S: rows, t }) {
       A,
       slacks.map((slack) => 1 / slack),
     );
-    const L = cholesky(innerProduct(B));
+    const L = cholesky(transposeTimes(B));
     const error = apply(A, x).map((height, j) => (height + slacks[j] - t[j]) / slacks[j]);
     const pull = applyTransposed(
       B,

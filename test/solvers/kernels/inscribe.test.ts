@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { randomPolytope, tangentPolytope, unitCube } from "../../../src/sets/families.js";
-import { cholesky, innerProduct, multiply, solveCholesky } from "../../../src/linalg/lapack.js";
+import { cholesky, transposeTimes, multiply, solveCholesky } from "../../../src/linalg/lapack.js";
 import {
   add,
   addVectors,
@@ -35,9 +35,9 @@ const tolerance = 1e-9;
 /** Of {v : ‖Σ Λⱼsⱼ‖ ≤ Σ ρⱼsⱼ}, which is ‖a − B v‖ ≤ c − rᵀv. */
 function outerRadius(S, { rho, Lambda }) {
   const ones = rho.map(() => 1);
-  const [a, B] = [applyTransposed(Lambda, ones), innerProduct(Lambda, S)];
+  const [a, B] = [applyTransposed(Lambda, ones), transposeTimes(Lambda, S)];
   const [c, r] = [dot(rho, ones), applyTransposed(S, rho)];
-  const factor = cholesky(add(innerProduct(B), innerProduct(asRow(r)), -1));
+  const factor = cholesky(add(transposeTimes(B), transposeTimes(asRow(r)), -1));
   const w = addVectors(applyTransposed(B, a), r, -c);
   const level = c * c - dot(a, a) + dot(w, solveCholesky(factor, asColumn(w)).data);
   return Math.sqrt(level) / radiusOf({ factor });

@@ -7,7 +7,7 @@ import {
   tangentPolytope,
   unitCube,
 } from "../../../src/sets/families.js";
-import { cholesky, innerProduct, solveCholesky } from "../../../src/linalg/lapack.js";
+import { cholesky, transposeTimes, solveCholesky } from "../../../src/linalg/lapack.js";
 import {
   apply,
   dot,
@@ -57,8 +57,8 @@ function bruteForceVertices(S) {
   const ones = tabulate(S.cols, 1, () => 1);
   const vertices = subsets(S.rows, S.cols).flatMap((rows) => {
     const B = selectRows(S, rows);
-    const L = cholesky(innerProduct(B));
-    const v = L && solveCholesky(L, innerProduct(B, ones)).data;
+    const L = cholesky(transposeTimes(B));
+    const v = L && solveCholesky(L, transposeTimes(B, ones)).data;
     const excess = v && highest(apply(S, v)) - 1;
     return excess < 1e-9 ? [v.map((entry) => entry / (1 + excess))] : [];
   });

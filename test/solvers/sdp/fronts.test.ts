@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { FrontalSystem } from "../../../src/solvers/sdp/interior/fronts.js";
-import { innerProduct } from "../../../src/linalg/lapack.js";
+import { transposeTimes } from "../../../src/linalg/lapack.js";
 import { apply, fromRows, tabulate } from "../../../src/linalg/matrix.js";
 import { createRandom } from "../../../src/core/random.js";
 import { range } from "../../dro/problems.js";
@@ -17,7 +17,7 @@ test("a sum of small matrices on any pattern is solved", () => {
       Int32Array.from(each),
     );
     const terms = cliques.map(({ length }) =>
-      innerProduct(tabulate(length + 5, length, random.normal)),
+      transposeTimes(tabulate(length + 5, length, random.normal)),
     );
     const truth = range(count).map(random.normal);
     const right = new Float64Array(count);

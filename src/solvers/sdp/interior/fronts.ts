@@ -1,7 +1,7 @@
 // A multifrontal Cholesky factorisation of a sum of small dense matrices.
 
 import { requireMemory } from "../../../core/limits.js";
-import { cholesky, innerProduct, solveLower } from "../../../linalg/lapack.js";
+import { cholesky, transposeTimes, solveLower } from "../../../linalg/lapack.js";
 import { type Matrix, sum, zeros } from "../../../linalg/matrix.js";
 
 /** A dense step, which eliminates `pivots` and leaves an update on `border` to a later front. */
@@ -151,7 +151,7 @@ export class FrontalSystem {
       const L = cholesky(top);
       if (!L) return false;
       const across = rest.rows > 0 ? solveLower(L, side) : side;
-      if (rest.rows > 0) subtract(rest.data, innerProduct(across).data);
+      if (rest.rows > 0) subtract(rest.data, transposeTimes(across).data);
       this.factors.push({ L, across });
       available.push(rest);
     }

@@ -2,9 +2,9 @@
 
 import {
   cholesky,
-  innerProduct,
+  transposeTimes,
   multiply,
-  outerProduct,
+  timesTranspose,
   solveLower,
   symmetricEigen,
 } from "../../../linalg/lapack.js";
@@ -89,7 +89,7 @@ class DiagonalPiece implements Linearised {
       const weight = Math.sqrt(this.X[this.start + rows[p]] / this.Z[this.start + rows[p]]);
       for (let k = 0; k < A.cols; k++, e++) weighted.data[e] = weight * A.data[e];
     }
-    return innerProduct(weighted);
+    return transposeTimes(weighted);
   }
 
   addInverse(target: Float64Array, weight: number): void {
@@ -129,7 +129,7 @@ class MatrixPiece implements Linearised {
     private readonly rootZ: Matrix,
     private readonly whiteners: Record<"X" | "Z", Matrix>,
   ) {
-    this.inverse = innerProduct(whiteners.Z);
+    this.inverse = transposeTimes(whiteners.Z);
   }
 
   schur(): Matrix {
@@ -150,7 +150,7 @@ class MatrixPiece implements Linearised {
       }
     }
     if (sparse.value.length > SPARSE_SHARE * A.data.length)
-      return innerProduct(A, multiply(kernel, A));
+      return transposeTimes(A, multiply(kernel, A));
     timesTransposed(sparse, kernel.data, count, 1, half);
     timesTransposed(sparse, half.data, 1, count, result);
     return result;
@@ -181,10 +181,10 @@ class MatrixPiece implements Linearised {
   ): void {
     const { piece, whiteners, rootZ } = this;
     const product = multiply(partOf(piece, X), partOf(piece, Z));
-    const seen = outerProduct(innerProduct(rootZ, product), whiteners.Z);
+    const seen = timesTranspose(transposeTimes(rootZ, product), whiteners.Z);
     const { values, vectors } = symmetricEigen(symmetrise(seen));
     const axes = multiply(vectors, whiteners.Z);
-    const change = innerProduct(
+    const change = transposeTimes(
       axes,
       scaleRows(
         axes,
@@ -197,7 +197,7 @@ class MatrixPiece implements Linearised {
 
   steepness(side: "X" | "Z", direction: Float64Array): number {
     const whitener = this.whiteners[side];
-    const seen = outerProduct(multiply(whitener, partOf(this.piece, direction)), whitener);
+    const seen = timesTranspose(multiply(whitener, partOf(this.piece, direction)), whitener);
     return -symmetricEigen(seen).values[0];
   }
 }

@@ -90,7 +90,7 @@ Cover fit(const Source& source, const Matrix& exact, const Vector& center, doubl
   refuse("it is too thin for its length or its distance from the origin.");
 }
 
-Output publish(const Input& input, const Control&) {
+Output roundToDoubles(const Input& input, const Control&) {
   const Span<double> origin = input.vector("origin"), inner = input.vector("center");
   const Source source{origin.data, input.matrix("basis"), inner.data, input.matrix("factor")};
   const double margin = input.number("margin");
@@ -150,7 +150,7 @@ Output publish(const Input& input, const Control&) {
   return output;
 }
 
-const Registration kPublish("publish", publish);
+const Registration kRoundToDoubles("roundToDoubles", roundToDoubles);
 
 }  // namespace
 }  // namespace loewner

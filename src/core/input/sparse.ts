@@ -1,0 +1,63 @@
+import { emptySparse, type SparseMatrix } from "../../linalg/sparse.js";
+import { invalidInput, LoewnerError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { describe, readVector } from "./values.js";
+
+/** One entry for each nonzero, counted from 0 and in any order. */
+export interface SparseInput {
+  rows: number;
+  cols: number;
+  row: ArrayLike<number>;
+  col: ArrayLike<number>;
+  value: ArrayLike<number>;
+}
+
+export function isSparseInput(value: unknown): value is SparseInput {
+  if (typeof value !== "object" || value === null || "data" in value) return false;
+  return "row" in value || "col" in value || "value" in value;
+}
+
+export function readSparse(input: SparseInput, place: string): SparseMatrix {
+  const [rows, cols] = [
+    readCount(input.rows, `${place}.rows`),
+    readCount(input.cols, `${place}.cols`),
+  ];
+  const value = readVector(input.value, `${place}.value`);
+  const row = readIndices(input.row, `${place}.row`, value.length, rows);
+  const col = readIndices(input.col, `${place}.col`, value.length, cols);
+  const order = Int32Array.from(value.keys()).sort((a, b) => row[a] - row[b] || col[a] - col[b]);
+  for (let k = 1; k < order.length; k++) {
+    const [a, b] = [order[k - 1], order[k]];
+    // Some tools add repeated entries and others keep the last, so neither is assumed.
+    if (row[a] !== row[b] || col[a] !== col[b]) continue;
+    throw invalidInput(
+      `${place} gives row ${row[a]}, column ${col[a]} twice, as entries ${a} and ${b}.`,
+    );
+  }
+  const nonzero = order.filter((e) => value[e] !== 0);
+  const result = emptySparse(rows, cols, nonzero.length);
+  nonzero.forEach((e, k) => {
+    result.start[row[e] + 1]++;
+    result.column[k] = col[e];
+    result.value[k] = value[e];
+  });
+  for (let i = 0; i < rows; i++) result.start[i + 1] += result.start[i];
+  return result;
+}
+
+function readCount(count: number, place: string): number {
+  if (!Number.isInteger(count) || count < 0) {
+    throw invalidInput(`${place} must be a whole number, but is ${describe(count)}.`);
+  }
+  if (count <= LIMITS.rows) return count;
+  throw new LoewnerError("TOO_LARGE", `${place} is ${count}, and the limit is ${LIMITS.rows}.`);
+}
+
+function readIndices(value: unknown, place: string, length: number, end: number): Float64Array {
+  const indices = readVector(value, place, length);
+  const odd = indices.findIndex((index) => !Number.isInteger(index) || index < 0 || index >= end);
+  if (odd < 0) return indices;
+  throw invalidInput(
+    `${place}[${odd}] must be a whole number from 0 to ${end - 1}, but is ${indices[odd]}.`,
+  );
+}

@@ -1,0 +1,70 @@
+import { requireMemory } from "../core/limits.js";
+import { type Matrix, stackRows, zeros } from "./matrix.js";
+
+/** Compressed rows. Row i has the entries from `start[i]` up to `start[i + 1]`, in rising columns. */
+export interface SparseMatrix {
+  rows: number;
+  cols: number;
+  start: Int32Array;
+  column: Int32Array;
+  value: Float64Array;
+}
+
+export type AnyMatrix = Matrix | SparseMatrix;
+
+export function isSparse(A: AnyMatrix): A is SparseMatrix {
+  return "start" in A;
+}
+
+/** A matrix that is dense already is not copied. */
+export function dense(A: AnyMatrix): Matrix {
+  if (!isSparse(A)) return A;
+  const { rows, cols, start, column, value } = A;
+  requireMemory(8 * rows * cols, `A dense ${rows} × ${cols} matrix`, "Use fewer coordinates.");
+  const result = zeros(rows, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let e = start[i]; e < start[i + 1]; e++) result.data[i * cols + column[e]] = value[e];
+  }
+  return result;
+}
+
+/** A matrix that is sparse already is not copied. */
+export function sparse(A: AnyMatrix): SparseMatrix {
+  if (isSparse(A)) return A;
+  const { rows, cols, data } = A;
+  let count = 0;
+  for (let e = 0; e < data.length; e++) if (data[e] !== 0) count++;
+  const result = emptySparse(rows, cols, count);
+  for (let i = 0, next = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) {
+      if (data[i * cols + j] === 0) continue;
+      result.column[next] = j;
+      result.value[next++] = data[i * cols + j];
+    }
+    result.start[i + 1] = next;
+  }
+  return result;
+}
+
+export function emptySparse(rows: number, cols: number, count: number): SparseMatrix {
+  const [column, value] = [new Int32Array(count), new Float64Array(count)];
+  return { rows, cols, start: new Int32Array(rows + 1), column, value };
+}
+
+/** The result is sparse if any block is. */
+export function stackAnyRows(blocks: readonly AnyMatrix[]): AnyMatrix {
+  if (!blocks.some(isSparse)) return stackRows(blocks.map(dense));
+  const parts = blocks.map(sparse);
+  const rows = parts.reduce((total, part) => total + part.rows, 0);
+  const count = parts.reduce((total, part) => total + part.value.length, 0);
+  const result = emptySparse(rows, blocks[0].cols, count);
+  let top = 0;
+  for (const part of parts) {
+    const first = result.start[top];
+    result.column.set(part.column, first);
+    result.value.set(part.value, first);
+    for (let i = 1; i <= part.rows; i++) result.start[top + i] = first + part.start[i];
+    top += part.rows;
+  }
+  return result;
+}
