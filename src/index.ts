@@ -1,5 +1,6 @@
 export { type BatchItem, encloseMany } from "./batch/enclose-many.js";
-export type { BodyFrame, Certificate, PointWitness, Proof, Term } from "./certificate/proof.js";
+export type { BodyFrame } from "./certificate/frame.js";
+export type { Certificate, PointWitness, Proof, Term } from "./certificate/proof.js";
 export type { Progress, RunOptions } from "./core/context.js";
 export { Ellipsoid } from "./ellipsoid/ellipsoid.js";
 export type { EllipsoidData } from "./ellipsoid/to-doubles.js";

@@ -3,12 +3,12 @@
 import { coneOf, startTerms } from "../forms/cone.js";
 import { scaleTerms } from "../forms/terms.js";
 import { LoewnerError } from "../core/errors.js";
-import { joinColumns, norm, range, toArray, toRows, transpose } from "../linalg/matrix.js";
+import { norm, range } from "../linalg/matrix.js";
 import { partCount } from "../methods/geometry.js";
 import type { Enclosure } from "../methods/method.js";
 import type { Problem, RoundPiece } from "../prepare/problem.js";
-import type { Frame, RoundBody } from "../prepare/round-body.js";
-import type { BodyFrame, Certificate, Proof, Term } from "./proof.js";
+import { describeFrame } from "./frame.js";
+import type { Certificate, Proof, Term } from "./proof.js";
 
 /** Keeps ‖α‖ ≤ κ true in exact arithmetic after scaling has rounded both. */
 const CONE_PADDING = 1 + 1e-13;
@@ -52,27 +52,6 @@ function hullProof(piece: RoundPiece): Proof {
   if (piece.bodies.length === 0) return { type: "vertices" };
   const terms = startTerms(coneOf(piece.bodies));
   return translate({ type: "forms", terms }, piece, HULL_PROOF_SCALE);
-}
-
-function describeFrame(
-  { flatness, source, rowIndex }: RoundBody,
-  { origin, basis }: Frame,
-): BodyFrame {
-  const varying = new Set(rowIndex);
-  const columns = flatness ? joinColumns([basis, flatness.across]) : basis;
-  return {
-    origin: toArray(origin),
-    basis: toRows(transpose(columns)),
-    ...(flatness && {
-      flat: {
-        rank: basis.cols,
-        inequalityWeights: toArray(flatness.inequalityWeights),
-        equalityWeights: toArray(flatness.equalityWeights),
-        equalityScales: toArray(flatness.equalityScales),
-        constantRows: range(source.inequalities.S.rows).filter((j) => !varying.has(j)),
-      },
-    }),
-  };
 }
 
 /** Rows that a proof adds come after the cone's, and are not scaled. */

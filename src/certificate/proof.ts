@@ -4,6 +4,8 @@
 // Its rows are those of the piece's bodies, end to end, followed by any that the proof adds, and
 // sⱼ = tⱼ − Sⱼx is the slack of row j. Its ellipsoids ‖yᵢ‖ ≤ 1 are numbered in the same way.
 
+import type { BodyFrame } from "./frame.js";
+
 /** A quadratic function that is nonnegative on the part. No weight is negative. */
 export type Term =
   /** Σ weightₚ sᵢsⱼ over the pairs p = [i, j]. */
@@ -37,26 +39,6 @@ export type Proof =
   | { type: "vertices" }
   /** `cut`·[v; 1] is a slack in the frame's coordinates. Each side has it, or its negative, as a new row. */
   | { type: "split"; cut: number[]; sides: [Proof, Proof] };
-
-/**
- * Coordinates x = origin + Σ vₖ·basis[k] in which a body is well scaled. They only serve accuracy:
- * a proof that passes holds in any coordinates.
- */
-export interface BodyFrame {
-  origin: number[];
-  basis: number[][];
-  /** For a flat body, whose first `rank` coordinates run along its hull. */
-  flat?: {
-    rank: number;
-    /** Σ yⱼsⱼ over the inequalities and Σ zₑsₑ over the equalities cancel, so each yⱼsⱼ is zero. */
-    inequalityWeights: number[];
-    equalityWeights: number[];
-    /** Scales that even out the equalities. */
-    equalityScales: number[];
-    /** Inequalities that do not vary along the hull. Leaving a row out of a proof is always safe. */
-    constantRows: number[];
-  };
-}
 
 /** Points of the set whose weighted covariance bounds the radius of any ellipsoid around it. */
 export interface PointWitness {
