@@ -1,5 +1,6 @@
 import { joinColumns, range, toArray, toRows, transpose } from "../linalg/matrix.js";
-import type { Frame, RoundBody } from "../prepare/round-body.js";
+import type { Frame } from "../prepare/frame.js";
+import type { RoundBody } from "../prepare/round-body.js";
 
 /**
  * Coordinates x = origin + Σ vₖ·basis[k] in which a body is well scaled. They only serve accuracy:

@@ -36,7 +36,8 @@ import {
 import { RowSpace } from "../linalg/row-space.js";
 import { proveBall } from "../methods/sprocedure/prove-ball.js";
 import type { FrameBall } from "../solvers/kernels/barrier.js";
-import { ballInFrame, type Frame, type RoundBody } from "../prepare/round-body.js";
+import { ballInFrame, type Frame } from "../prepare/frame.js";
+import { type RoundBody } from "../prepare/round-body.js";
 import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { DroPlan } from "./options.js";

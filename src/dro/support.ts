@@ -16,7 +16,8 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import type { Region } from "../solvers/kernels/barrier.js";
-import { type Frame, type RoundBody, roundBody } from "../prepare/round-body.js";
+import { type Frame } from "../prepare/frame.js";
+import { type RoundBody, roundBody } from "../prepare/round-body.js";
 import type { Random } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
 import { dense } from "../linalg/sparse.js";

@@ -1,7 +1,7 @@
 import type { FrameEllipsoid } from "./framed.js";
 import { type Matrix, toArray, toRows, zeros } from "../linalg/matrix.js";
 import { callRoutine } from "../runtime/addon.js";
-import type { Frame } from "../prepare/round-body.js";
+import type { Frame } from "../prepare/frame.js";
 
 declare module "../runtime/routines.js" {
   interface Routines {

@@ -2,7 +2,7 @@ import type { Proof } from "../certificate/proof.js";
 import type { FrameEllipsoid } from "../ellipsoid/framed.js";
 import type { Context } from "../core/context.js";
 import type { Problem } from "../prepare/problem.js";
-import type { Frame } from "../prepare/round-body.js";
+import type { Frame } from "../prepare/frame.js";
 import type { Body } from "../sets/normal-form.js";
 import type { MosekOptions } from "../solvers/sdp/mosek.js";
 import type { SdpSettings } from "../solvers/sdp/sdp.js";

@@ -1,33 +1,22 @@
 import type { Context } from "../core/context.js";
-import { LoewnerError } from "../core/errors.js";
-import { applyAffine, multiplyAccurately, solveLower } from "../linalg/lapack.js";
 import {
   addVectors,
-  apply,
   applyMagnitudes,
   largest,
   type Matrix,
   norm,
   range,
   rowNorms,
-  scale,
-  scaleRows,
-  selectRows,
-  transpose,
 } from "../linalg/matrix.js";
-import type { Ball, Body, Rows } from "../sets/normal-form.js";
+import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import { findCentre } from "../solvers/kernels/centre.js";
-import { centreOfRegion, findInterior, type FrameBall } from "../solvers/kernels/barrier.js";
-import { conflictError, nameOf, tooThinError } from "./diagnosis.js";
+import type { FrameBall } from "../solvers/kernels/barrier.js";
+import { boxAround, centreAmongBalls } from "./among-balls.js";
+import { ballInFrame, type Frame, rowsInFrame } from "./frame.js";
+import { tooThinError } from "./diagnosis.js";
 import { type Flatness, frameWithinHull, type HullFrame } from "./within-hull.js";
 import { dense } from "../linalg/sparse.js";
-
-/** x = origin + basis·v */
-export interface Frame {
-  origin: Float64Array;
-  basis: Matrix;
-}
 
 /**
  * A body within its affine hull, as rows·v ≤ 1 and balls. The origin is its analytic centre, and the
@@ -75,73 +64,10 @@ export function noiseOf({ source, origin, basis, rowIndex, slacks, balls }: Roun
   return Number.EPSILON * largest(ratios, 1);
 }
 
-/** |Q(x − center) + q| ≤ 1 in each entry. It is bounded in the same directions as the ball. */
-function boxAround({ Q, q, center }: Ball): Rows {
-  const shift = addVectors(q, apply(Q, center), -1);
-  return stackSystems([
-    { S: Q, t: shift.map((value) => 1 - value) },
-    { S: scale(Q, -1), t: shift.map((value) => 1 + value) },
-  ]);
-}
-
-function rowsInFrame({ S, t }: Rows, frame: HullFrame): { rows: Matrix; slacks: Float64Array } {
-  const chosen = selectRows(dense(S), frame.rowIndex);
-  const bounds = Float64Array.from(frame.rowIndex, (j) => t[j]);
-  const slacks = applyAffine(scale(chosen, -1), frame.origin, bounds);
-  const shrink = slacks.map((slack) => 1 / slack);
-  return { rows: scaleRows(multiplyAccurately(chosen, frame.basis), shrink), slacks };
-}
-
-export function ballInFrame({ Q, q, center }: Ball, { origin, basis }: Frame): FrameBall {
-  return { Q: multiplyAccurately(Q, basis), q: applyAffine(Q, addVectors(origin, center, -1), q) };
-}
-
 function inFrame(body: Body, frame: HullFrame): RoundBody {
   const balls = body.balls.map((ball) => ballInFrame(ball, frame));
   const round = { source: body, ...frame, ...rowsInFrame(body.inequalities, frame), balls };
   const inside = round.slacks.every((slack) => slack > 0) && balls.every(({ q }) => norm(q) < 1);
   if (!inside) throw tooThinError(body);
   return round;
-}
-
-/** From the frame of the rows and the balls' boxes to that of the rows and the balls. */
-async function centreAmongBalls(
-  body: Body,
-  outer: Rows,
-  frame: HullFrame,
-  context: Context,
-): Promise<HullFrame> {
-  const count = body.inequalities.S.rows;
-  const { rows } = rowsInFrame(outer, frame);
-  const balls = body.balls.map((ball) => ballInFrame(ball, frame));
-  const boxIsTight = frame.flatness?.inequalityWeights.slice(count).some((weight) => weight > 0);
-  const { verdict, point: interior } = await findInterior({ rows, balls }, context);
-  const rowIndex = frame.rowIndex.filter((j) => j < count);
-  if (verdict === "empty") {
-    throw conflictError(body, {
-      rows: range(count),
-      balls: range(balls.length),
-      equalities: range(body.equalities.S.rows),
-    });
-  }
-  if (verdict === "touching" || boxIsTight) {
-    throw new LoewnerError(
-      "UNSUPPORTED",
-      `${nameOf(body)} only touches one of its ellipsoids, so rounding decides whether it is ` +
-        "empty. Enlarge the ellipsoid a little.",
-    );
-  }
-  const own = { rows: selectRows(rows, range(rowIndex.length)), balls };
-  const { point, root } = await centreOfRegion(own, interior, context);
-  if (!point || !root) throw tooThinError(body);
-  const flatness = frame.flatness && {
-    ...frame.flatness,
-    inequalityWeights: frame.flatness.inequalityWeights.slice(0, count),
-  };
-  return {
-    origin: applyAffine(frame.basis, point, frame.origin),
-    basis: transpose(solveLower(root, transpose(frame.basis))),
-    rowIndex,
-    flatness,
-  };
 }
