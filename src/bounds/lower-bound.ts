@@ -1,7 +1,7 @@
 // Any points of the set bound its smallest ellipsoid from below, by the dual value of their own.
 // Good ones come from ascent: from x, go to the point that is farthest along the ellipsoid's normal.
 
-import type { FrameEllipsoid } from "../ellipsoid/framed.js";
+import { type FrameEllipsoid, normalised, radiusOf, triangular } from "../ellipsoid/framed.js";
 import { type Context, secondsLeft } from "../core/context.js";
 import { solveLowerTransposed } from "../linalg/lapack.js";
 import {
@@ -22,14 +22,8 @@ import { createRandom } from "../core/random.js";
 import { enclosePoints } from "../solvers/kernels/points.js";
 import { boundFromVertices, type VertexBound } from "../solvers/kernels/vertices.js";
 import { extremeMembers } from "./extremes.js";
-import {
-  fromBody,
-  isPolytope,
-  normalised,
-  positionOf,
-  radiusOf,
-  triangular,
-} from "../methods/geometry.js";
+import { isPolytope } from "../prepare/kinds.js";
+import { fromBody, positionOf } from "../methods/geometry.js";
 import type { Member, Support } from "../methods/method.js";
 
 /** The search is a heuristic, so there is no use in solving for the weights more finely. */

@@ -1,5 +1,20 @@
-import { cholesky, solveLower, solveLowerTransposed } from "../linalg/lapack.js";
-import { at, dot, identity, type Matrix, scale, submatrix } from "../linalg/matrix.js";
+import {
+  cholesky,
+  logDetCholesky,
+  solveLower,
+  solveLowerTransposed,
+  timesTranspose,
+} from "../linalg/lapack.js";
+import {
+  at,
+  dot,
+  identity,
+  type Matrix,
+  scale,
+  shiftRows,
+  submatrix,
+  transpose,
+} from "../linalg/matrix.js";
 
 /** {center + factor·u : ‖u‖ ≤ 1} */
 export interface FrameEllipsoid {
@@ -28,4 +43,20 @@ export function completeSquare(form: Matrix): Square | undefined {
 export function ellipsoidOf({ level, center, root }: Square): FrameEllipsoid {
   const factor = solveLowerTransposed(root, identity(root.rows));
   return { center, factor: scale(factor, Math.sqrt(level)) };
+}
+
+/** The geometric mean of the semi-axes. */
+export function radiusOf({ factor }: FrameEllipsoid): number {
+  const root = cholesky(timesTranspose(factor));
+  return root ? Math.exp(logDetCholesky(root) / (2 * root.rows)) : 0;
+}
+
+/** The same ellipsoid with a lower triangular factor. */
+export function triangular({ center, factor }: FrameEllipsoid): FrameEllipsoid {
+  return { center, factor: cholesky(timesTranspose(factor))! };
+}
+
+/** For a triangular factor: the points in coordinates where the ellipsoid is the unit ball. */
+export function normalised({ center, factor }: FrameEllipsoid, points: Matrix): Matrix {
+  return transpose(solveLower(factor, transpose(shiftRows(points, center, -1))));
 }

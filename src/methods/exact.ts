@@ -10,7 +10,9 @@ import { pairwiseSums, type Problem } from "../prepare/problem.js";
 import type { RoundBody } from "../prepare/round-body.js";
 import { encloseVertices, likelyVertices, listVertices } from "../solvers/kernels/vertices.js";
 import { copositive } from "./copositive/copositive.js";
-import { fromBody, hasBalls, isCloud, isPolytope, radiusOf, vertexProofs } from "./geometry.js";
+import { radiusOf } from "../ellipsoid/framed.js";
+import { hasBalls, isCloud, isPolytope } from "../prepare/kinds.js";
+import { fromBody, vertexProofs } from "./geometry.js";
 import { findSupport, supportInBody } from "../bounds/lower-bound.js";
 import { type Enclosure, type Method, type Settings, type Support, wantsSdp } from "./method.js";
 

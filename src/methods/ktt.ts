@@ -49,7 +49,8 @@ import {
 import { noiseOf } from "../prepare/round-body.js";
 import { solveNewton } from "../solvers/kernels/newton.js";
 import { requireSdpAllowed } from "./copositive/copositive.js";
-import { fromBody, radiusOf } from "./geometry.js";
+import { radiusOf } from "../ellipsoid/framed.js";
+import { fromBody } from "./geometry.js";
 import { inscribedWithCover } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
 import { enclosureOf } from "./smvie/smvie.js";

@@ -1,7 +1,7 @@
 import { LoewnerError } from "../core/errors.js";
 import type { Problem } from "../prepare/problem.js";
 import { copositive } from "./copositive/copositive.js";
-import { hasBalls, isEllipsoid, isOneBody, isPolytope } from "./geometry.js";
+import { hasBalls, isEllipsoid, isOneBody, isPolytope } from "../prepare/kinds.js";
 import { type Method, type MethodName, METHODS } from "./method.js";
 
 interface Entry {

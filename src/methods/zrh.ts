@@ -6,7 +6,7 @@ import { unlessTimeout } from "../core/context.js";
 import { type Matrix, range, toRows, transpose } from "../linalg/matrix.js";
 import { constant, type Expression, Model, solveModel } from "../model/index.js";
 import { requireSdpAllowed } from "./copositive/copositive.js";
-import { radiusOf } from "./geometry.js";
+import { radiusOf } from "../ellipsoid/framed.js";
 import { inscribedWithCover, lorentzEllipsoid } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
 import { enclosureOf } from "./smvie/smvie.js";

@@ -3,7 +3,7 @@
 import { readMatrix } from "../core/input/matrices.js";
 import { readVector } from "../core/input/values.js";
 import { asRow, diagonalMatrix, type Matrix, range, row, sum, zeros } from "../linalg/matrix.js";
-import { hasBalls, isEllipsoid } from "../methods/geometry.js";
+import { hasBalls, isEllipsoid } from "../prepare/kinds.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { type Body, soleBody } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";

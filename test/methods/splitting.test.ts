@@ -3,7 +3,7 @@ import { buildCertificate } from "../../src/certificate/build.js";
 import { createContext } from "../../src/core/context.js";
 import { roundToDoubles, unpack } from "../../src/ellipsoid/to-doubles.js";
 import { enclose, intersection, randomPolytope, unitCube, verify } from "../../src/index.js";
-import { radiusOf } from "../../src/methods/geometry.js";
+import { radiusOf } from "../../src/ellipsoid/framed.js";
 import { splitByNewton } from "../../src/methods/best/split-newton.js";
 import { prepare } from "../../src/prepare/problem.js";
 import { toNormalForm } from "../../src/sets/read-set.js";

@@ -5,7 +5,8 @@ import type { Context } from "../../core/context.js";
 import { row, toArray } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
 import { splitPolytope, type SplitSolution } from "../../solvers/kernels/split.js";
-import { fromBody, radiusOf } from "../geometry.js";
+import { radiusOf } from "../../ellipsoid/framed.js";
+import { fromBody } from "../geometry.js";
 import type { Enclosure } from "../method.js";
 import { newtonTerms } from "../copositive/newton.js";
 

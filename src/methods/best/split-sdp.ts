@@ -2,7 +2,7 @@
 // carry the most dual mass, through their mean and across their longest axis.
 
 import type { Proof } from "../../certificate/proof.js";
-import type { FrameEllipsoid } from "../../ellipsoid/framed.js";
+import { type FrameEllipsoid, radiusOf, triangular } from "../../ellipsoid/framed.js";
 import { type Context, secondsLeft } from "../../core/context.js";
 import { multiply, timesTranspose, symmetricEigen } from "../../linalg/lapack.js";
 import {
@@ -22,7 +22,7 @@ import {
 } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
 import { generate } from "../copositive/generation.js";
-import { partCount, partMap, radiusOf, triangular } from "../geometry.js";
+import { partCount, partMap } from "../geometry.js";
 import type { Enclosure, Settings } from "../method.js";
 import { PieceGroup } from "../copositive/parts.js";
 

@@ -4,7 +4,8 @@ import type { Context } from "../../core/context.js";
 import { stackRows } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
 import { enclosePoints } from "../../solvers/kernels/points.js";
-import { radiusOf, vertexProofs } from "../geometry.js";
+import { radiusOf } from "../../ellipsoid/framed.js";
+import { vertexProofs } from "../geometry.js";
 import type { Enclosure, Member, Settings } from "../method.js";
 
 export async function encloseCloud(

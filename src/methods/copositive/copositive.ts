@@ -1,7 +1,7 @@
 import { type Context, secondsLeft } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
 import type { Problem } from "../../prepare/problem.js";
-import { isCloud, isEllipsoid, isPolytope, isZonotope } from "../geometry.js";
+import { isCloud, isEllipsoid, isPolytope, isZonotope } from "../../prepare/kinds.js";
 import { type Enclosure, type Method, type Settings, wantsSdp } from "../method.js";
 import { encloseByNewton } from "./newton.js";
 

@@ -3,7 +3,13 @@
 
 import { constantForm } from "../../forms/cone.js";
 import type { FamilyKind } from "../../forms/family.js";
-import { completeSquare, ellipsoidOf, type FrameEllipsoid } from "../../ellipsoid/framed.js";
+import {
+  completeSquare,
+  ellipsoidOf,
+  type FrameEllipsoid,
+  radiusOf,
+  triangular,
+} from "../../ellipsoid/framed.js";
 import { scaleTerms } from "../../forms/terms.js";
 import { type Context, secondsLeft, unlessTimeout } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
@@ -22,7 +28,8 @@ import {
 import { type Solution, solveModel } from "../../model/index.js";
 import type { Problem } from "../../prepare/problem.js";
 import { printed, reduced } from "./formulations.js";
-import { isCloud, radiusFromMoments, radiusOf, triangular } from "../geometry.js";
+import { isCloud } from "../../prepare/kinds.js";
+import { radiusFromMoments } from "../geometry.js";
 import { type Enclosure, sdpSettings, type Settings, type Support } from "../method.js";
 import { fitAround, type PieceGroup } from "./parts.js";
 import { buildRound, firstGuess, groupsOf, type Round } from "./working-sdp.js";

@@ -2,7 +2,7 @@ import type { Proof, Term } from "../../certificate/proof.js";
 import { type Cone, coneOf, startTerms } from "../../forms/cone.js";
 import { Family, type FamilyKind } from "../../forms/family.js";
 import { type Bound, boundPart, boundTranslate } from "../../forms/rebuild.js";
-import type { FrameEllipsoid } from "../../ellipsoid/framed.js";
+import { type FrameEllipsoid, normalised } from "../../ellipsoid/framed.js";
 import { scaleTerms } from "../../forms/terms.js";
 import { cholesky } from "../../linalg/lapack.js";
 import {
@@ -25,7 +25,7 @@ import {
 } from "../../linalg/matrix.js";
 import { RowSpace } from "../../linalg/row-space.js";
 import type { RoundPiece } from "../../prepare/problem.js";
-import { normalised, partMap, vertexProofs } from "../geometry.js";
+import { partMap, vertexProofs } from "../geometry.js";
 
 /** A guess at the spread of a body's far points, in the coordinates of its Dikin ellipsoid. */
 export const TYPICAL_SPREAD = 2;

@@ -8,7 +8,12 @@
 
 import type { Tangent, Term } from "../../certificate/proof.js";
 import { coneOf, formOf, startTerms, withTangents } from "../../forms/cone.js";
-import { completeSquare, ellipsoidOf, type FrameEllipsoid } from "../../ellipsoid/framed.js";
+import {
+  completeSquare,
+  ellipsoidOf,
+  type FrameEllipsoid,
+  radiusOf,
+} from "../../ellipsoid/framed.js";
 import { scaleTerms } from "../../forms/terms.js";
 import { type Context, unlessTimeout } from "../../core/context.js";
 import { farthestOnBall } from "../../linalg/ball.js";
@@ -43,7 +48,6 @@ import {
 import type { Region } from "../../solvers/kernels/barrier.js";
 import { inscribePolytope } from "../../solvers/kernels/inscribe.js";
 import { requireSdpAllowed } from "../copositive/copositive.js";
-import { radiusOf } from "../geometry.js";
 import { sdpSettings, type Settings, type SolverUsed, wantsSdp } from "../method.js";
 
 /** An outer ellipsoid, with terms that sum to 1 − ‖factor⁻¹(v − center)‖². */

@@ -2,7 +2,7 @@
 // among the constraints, so a bare polytope gets a redundant one.
 
 import type { Proof, Term } from "../../certificate/proof.js";
-import type { FrameEllipsoid } from "../../ellipsoid/framed.js";
+import { type FrameEllipsoid, triangular } from "../../ellipsoid/framed.js";
 import { scaleTerms } from "../../forms/terms.js";
 import type { Context } from "../../core/context.js";
 import { invalidInput, LoewnerError } from "../../core/errors.js";
@@ -17,7 +17,6 @@ import type { Body } from "../../sets/normal-form.js";
 import { requireSdpAllowed } from "../copositive/copositive.js";
 import { VERTEX_MARGIN } from "../exact.js";
 import { encloseBySdp } from "../copositive/generation.js";
-import { triangular } from "../geometry.js";
 import { inscribedWithCover } from "../smvie/inscribed.js";
 import type { Method, Settings } from "../method.js";
 import { type ProvenBall, proveBall } from "./prove-ball.js";
