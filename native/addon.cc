@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "core/blas_runtime.h"
+#include "core/parent.h"
 #include "core/routine.h"
 
 namespace loewner {
@@ -184,12 +185,21 @@ void useBlasThreads(const Napi::CallbackInfo& args) {
   setBlasThreads(std::max(1, args[0].ToNumber().Int32Value()));
 }
 
+// followParent(stopped)
+void follow(const Napi::CallbackInfo& args) {
+  auto stopped = args[0].As<Napi::Int32Array>();
+  if (stopped.ElementLength() != 1) throw Napi::Error::New(args.Env(), "The flag is malformed.");
+  Napi::Persistent(stopped).SuppressDestruct();  // The signal may come at any time.
+  followParent(stopped.Data());
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   // Threaded OpenBLAS deadlocks when its process spawns a child, which the host may do at any time.
   setBlasThreads(1);
   exports.Set("call", Napi::Function::New(env, call));
   exports.Set("start", Napi::Function::New(env, start));
   exports.Set("useBlasThreads", Napi::Function::New(env, useBlasThreads));
+  exports.Set("followParent", Napi::Function::New(env, follow));
   return exports;
 }
 

@@ -9,8 +9,8 @@ export async function runDro(file: string, flags: Flags): Promise<void> {
   const axes = readAxes(flags);
   const own = pick(flags as DroOptions, "rule", "inflate", "multipliers", "cells", "seed");
   const options = { ...solverOptions(flags), ...own } as DroOptions;
-  const result = await withProgress(flags, (onProgress) =>
-    solveDro(problem, { ...options, onProgress }),
+  const result = await withProgress(flags, (onProgress, stop) =>
+    solveDro(problem, { ...options, onProgress, stop }),
   );
   await saveJson(flags, result);
   await savePlot(flags, ({ plotCells }) => plotCells(result, { axes }));

@@ -8,15 +8,15 @@ export async function runSdp(file: string, flags: Flags): Promise<void> {
   const problem = await readSdpa(file);
   const start = performance.now();
   const options = solverOptions(flags) as SdpOptions;
-  const solution = await withProgress({ tolerance: 1e-8, ...flags }, (onProgress) =>
-    solveSdp(problem, { ...options, onProgress }),
+  const solution = await withProgress({ tolerance: 1e-8, ...flags }, (onProgress, stop) =>
+    solveSdp(problem, { ...options, onProgress, stop }),
   );
   const { solver, objective, dualObjective, gap, primalResidual, dualResidual, iterations } =
     solution;
   const stopped = solution.status === "stopped";
   const status = stopped ? "inaccurate" : solution.status;
   const seconds = (performance.now() - start) / 1000;
-  const warnings = stopped ? ["The time limit passed. This is the last iterate."] : [];
+  const warnings = stopped ? ["The solve was cut short. This is the last iterate."] : [];
   // An infinite objective becomes null in JSON.
   const value = {
     status,

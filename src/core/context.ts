@@ -15,9 +15,14 @@ export interface RunOptions {
   timeLimit?: number;
   /** The most cores that one solve may use. Default: all. */
   threads?: number;
+  /** Ends the call with the error `ABORTED`. */
   signal?: AbortSignal;
+  /** Ends the call as if its time limit had passed, with the answer so far. */
+  stop?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }
+
+export type StopSignal = Pick<AbortSignal, "aborted" | "addEventListener" | "removeEventListener">;
 
 /** What one call may spend, handed down to every step of it. */
 export interface Context {
@@ -25,6 +30,8 @@ export interface Context {
   deadline: number;
   threads: number;
   signal?: AbortSignal;
+  /** Brings the deadline forward to now. */
+  stop?: StopSignal;
   onProgress?: (progress: Progress) => void;
 }
 
@@ -35,12 +42,24 @@ export function createContext(options: RunOptions = {}): Context {
     deadline: Date.now() + 1000 * (options.timeLimit ?? Infinity),
     threads: Math.min(options.threads ?? CORES, CORES),
     signal: options.signal,
+    stop: options.stop,
     onProgress: options.onProgress,
   };
 }
 
 export function secondsLeft(context: Context): number {
-  return (context.deadline - Date.now()) / 1000;
+  const seconds = (context.deadline - Date.now()) / 1000;
+  return context.stop?.aborted ? Math.min(seconds, 0) : seconds;
+}
+
+/** For a short step without which there is no answer. Only an abort ends it. */
+export function untimed({ threads, signal }: Context): Context {
+  return { deadline: Infinity, threads, signal };
+}
+
+/** Why there is no time left, as the start of a sentence. */
+export function whyOutOfTime(context: Pick<Context, "stop">): string {
+  return context.stop?.aborted ? "The run was stopped" : "The time limit passed";
 }
 
 export function abortError(): LoewnerError {
@@ -51,8 +70,8 @@ export function throwIfAborted(context: Context): void {
   if (context.signal?.aborted) throw abortError();
 }
 
-export function timeoutError(): LoewnerError {
-  const message = "The time limit passed before there was an answer.";
+export function timeoutError(context: Pick<Context, "stop"> = {}): LoewnerError {
+  const message = `${whyOutOfTime(context)} before there was an answer.`;
   return new LoewnerError("SOLVER_FAILED", message, { timedOut: true });
 }
 
@@ -68,11 +87,19 @@ export function unlessTimeout(error: unknown): undefined {
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+/** Calls the listener when the signal aborts, or now if it has. Returns the way to cancel that. */
+export function whenAborted(signal: StopSignal | undefined, listener: () => void): () => void {
+  if (signal?.aborted) listener();
+  else signal?.addEventListener("abort", listener);
+  return () => signal?.removeEventListener("abort", listener);
+}
+
 export function afterDeadline(
   context: Context,
   graceSeconds: number,
   expire: (error: LoewnerError) => void,
 ): ReturnType<typeof setTimeout> | undefined {
   const wait = 1000 * (Math.max(secondsLeft(context), 0) + graceSeconds);
-  return wait < LONGEST_TIMER_MS ? setTimeout(() => expire(timeoutError()), wait) : undefined;
+  if (wait >= LONGEST_TIMER_MS) return undefined;
+  return setTimeout(() => expire(timeoutError(context)), wait);
 }

@@ -1,5 +1,11 @@
 import { createRequire } from "node:module";
-import { abortError, type Context, secondsLeft, throwIfAborted } from "../core/context.js";
+import {
+  abortError,
+  type Context,
+  secondsLeft,
+  throwIfAborted,
+  whenAborted,
+} from "../core/context.js";
 import { asLoewnerError, LoewnerError } from "../core/errors.js";
 import { packagePath } from "../core/package-root.js";
 import type { RoutineInput, RoutineName, RoutineOutput } from "./routines.js";
@@ -17,6 +23,7 @@ interface Addon {
     onProgress?: (iteration: number, gap: number) => void,
   ): Promise<RoutineOutput<Name>>;
   useBlasThreads(threads: number): void;
+  followParent(stopped: Int32Array): void;
 }
 
 let loaded: Addon | undefined;
@@ -62,7 +69,6 @@ export async function startRoutine<Name extends RoutineName>(
     failure ??= reason;
     cancelled[0] = 1;
   };
-  const abort = (): void => cancel(abortError());
   const report = (iteration: number, gap: number): void => {
     try {
       if (running) context.onProgress?.({ stage: name, iteration, ...(gap >= 0 && { gap }) });
@@ -71,7 +77,10 @@ export async function startRoutine<Name extends RoutineName>(
     }
   };
   const limits = { seconds: secondsLeft(context), threads: context.threads, cancelled };
-  context.signal?.addEventListener("abort", abort);
+  const listeners = [
+    whenAborted(context.signal, () => cancel(abortError())),
+    whenAborted(context.stop, () => (cancelled[0] = 1)),
+  ];
   try {
     const output = await addon().start(name, input, limits, context.onProgress && report);
     if (failure) throw failure;
@@ -80,11 +89,19 @@ export async function startRoutine<Name extends RoutineName>(
     throw failure ?? asLoewnerError(error);
   } finally {
     running = false;
-    context.signal?.removeEventListener("abort", abort);
+    for (const remove of listeners) remove();
   }
 }
 
 /** Only a process that never spawns may use more than one: threaded OpenBLAS deadlocks in `fork`. */
 export function useBlasThreads(threads: number): void {
   addon().useBlasThreads(threads);
+}
+
+/**
+ * Makes this process end with its parent, and SIGURG set `stopped[0]`. Both work while JavaScript is
+ * busy, which a message does not.
+ */
+export function followParent(stopped: Int32Array): void {
+  addon().followParent(stopped);
 }

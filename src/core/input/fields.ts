@@ -67,19 +67,28 @@ export function readPositive(value: unknown, place: string): number {
   throw invalidInput(`${place} must be a number above 0, but is ${describe(value)}.`);
 }
 
-export const RUN_OPTION_NAMES = ["timeLimit", "threads", "signal", "onProgress"] as const;
+function readSignal(value: unknown, place: string): AbortSignal | undefined {
+  if (value === undefined || value instanceof AbortSignal) return value;
+  throw invalidInput(`${place} must be an AbortSignal, but is ${describe(value)}.`);
+}
 
-export function readRunOptions({ timeLimit, threads, signal, onProgress }: Fields): RunOptions {
-  if (signal !== undefined && !(signal instanceof AbortSignal)) {
-    throw invalidInput(`signal must be an AbortSignal, but is ${describe(signal)}.`);
-  }
+export const RUN_OPTION_NAMES = ["timeLimit", "threads", "signal", "stop", "onProgress"] as const;
+
+export function readRunOptions({
+  timeLimit,
+  threads,
+  signal,
+  stop,
+  onProgress,
+}: Fields): RunOptions {
   if (onProgress !== undefined && typeof onProgress !== "function") {
     throw invalidInput(`onProgress must be a function, but is ${describe(onProgress)}.`);
   }
   return {
     timeLimit: timeLimit === undefined ? undefined : readPositive(timeLimit, "timeLimit"),
     threads: threads === undefined ? undefined : readInteger(threads, "threads", 1),
-    signal,
+    signal: readSignal(signal, "signal"),
+    stop: readSignal(stop, "stop"),
     onProgress: onProgress as RunOptions["onProgress"],
   };
 }

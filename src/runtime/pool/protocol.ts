@@ -10,6 +10,9 @@ export interface Request {
   wantsProgress: boolean;
 }
 
+/** What a parent sends: a task, or the word to wind it up. */
+export type Order = Request | "stop";
+
 export type Reply =
   | { kind: "progress"; progress: Progress }
   | { kind: "done"; output: unknown }

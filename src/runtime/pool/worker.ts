@@ -1,5 +1,5 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { abortError, afterDeadline, type Context } from "../../core/context.js";
+import { abortError, afterDeadline, type Context, whenAborted } from "../../core/context.js";
 import { asLoewnerError, LoewnerError } from "../../core/errors.js";
 import { packagePath } from "../../core/package-root.js";
 import { CHILD_FLAG, type Reply, type Request } from "./protocol.js";
@@ -10,6 +10,7 @@ export class PoolWorker {
   private onReply?: (reply: Reply) => void;
   private onDeath?: (error: LoewnerError) => void;
   alive = true;
+  private stopped = false;
 
   constructor() {
     this.child = fork(packagePath("dist", "runtime", "pool", "child.js"), [CHILD_FLAG], {
@@ -28,6 +29,8 @@ export class PoolWorker {
       const settle = (): void => {
         clearTimeout(timer);
         context.signal?.removeEventListener("abort", abort);
+        ignoreStop();
+        if (this.stopped) this.kill();
         this.onReply = this.onDeath = undefined;
         this.child.unref();
         this.child.channel?.unref();
@@ -38,7 +41,14 @@ export class PoolWorker {
         reject(error);
       };
       const abort = (): void => stop(abortError());
-      const timer = afterDeadline(context, graceSeconds, stop);
+      let timer = afterDeadline(context, graceSeconds, stop);
+      const ignoreStop = whenAborted(context.stop, () => {
+        clearTimeout(timer);
+        timer = afterDeadline(context, graceSeconds, stop);
+        this.stopped = true;
+        this.child.kill("SIGURG");
+        this.child.send("stop", () => undefined);
+      });
 
       this.onDeath = stop;
       this.onReply = (reply) => {
