@@ -2,7 +2,7 @@ export { type BatchItem, encloseMany } from "./batch/enclose-many.js";
 export type { BodyFrame } from "./certificate/frame.js";
 export type { Certificate, PointWitness, Proof, Term } from "./certificate/proof.js";
 export type { Progress, RunOptions } from "./core/context.js";
-export { Ellipsoid } from "./ellipsoid/ellipsoid.js";
+export { Ellipsoid, type EllipsoidLike } from "./ellipsoid/ellipsoid.js";
 export type { EllipsoidData } from "./ellipsoid/to-doubles.js";
 export { enclose, inscribe } from "./api/enclose.js";
 export { type ErrorCode, type ErrorDetails, LoewnerError } from "./core/errors.js";

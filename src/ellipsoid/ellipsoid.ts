@@ -2,16 +2,14 @@ import { invalidInput } from "../core/errors.js";
 import { readMatrix } from "../core/input/matrices.js";
 import { readNumber, readVector } from "../core/input/values.js";
 import { readStored } from "../core/input/fields.js";
+import { combine, nearestWeights, plus } from "../linalg/ball.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import {
   addVectors,
-  apply,
   applyMagnitudes,
   applyTransposed,
   dot,
-  fromRows,
   type Matrix,
-  maxAbs,
   norm,
   rowNorms,
   selectRows,
@@ -19,10 +17,10 @@ import {
   toRows,
   transpose,
 } from "../linalg/matrix.js";
-import { invertAxes, shapeRoot } from "../linalg/shape.js";
+import { shapeRoot } from "../linalg/shape.js";
 import { callRoutine } from "../runtime/addon.js";
 import type { MatrixInput, VectorInput } from "../sets/types.js";
-import { THICKNESS } from "../core/tolerances.js";
+import { Gauge } from "./gauge.js";
 import { fromGenerator, generatorOf, solveForm } from "./generator.js";
 import { type EllipsoidData, unpack } from "./to-doubles.js";
 import { readPacked } from "./read.js";
@@ -39,15 +37,8 @@ interface Geometry {
   generator: Matrix;
 }
 
-interface Gauge {
-  center: Float64Array;
-  /** u = map·(x − center) + shift */
-  map: Matrix;
-  shift: Float64Array;
-  /** Rows across a flat ellipsoid's hull, and the distance from it that still counts as on it. */
-  normals?: Matrix;
-  thickness: number;
-}
+export type EllipsoidLike =
+  EllipsoidData | { center: VectorInput; shape: MatrixInput } | { A: MatrixInput; b: VectorInput };
 
 /** An ellipsoid of any rank. Its fields are plain data, and it can stand wherever a set can. */
 export class Ellipsoid implements EllipsoidData {
@@ -62,6 +53,7 @@ export class Ellipsoid implements EllipsoidData {
   declare readonly logVolume: number;
   #geometry?: Geometry;
   #gauge?: Gauge;
+  #semiAxes?: number[][];
 
   /** Takes the fields on trust. `Ellipsoid.fromJSON` checks them and fills in the missing ones. */
   constructor(data: EllipsoidData) {
@@ -102,15 +94,36 @@ export class Ellipsoid implements EllipsoidData {
 
   /** 0 at the centre, 1 on the boundary, and infinite off the hull of a flat ellipsoid. */
   gauge(point: VectorInput): number {
-    const { center, map, shift, normals, thickness } = (this.#gauge ??= this.#prepareGauge());
-    const offset = addVectors(readVector(point, "point", this.dimension), center, -1);
-    if (normals && norm(apply(normals, offset)) > thickness) return Infinity;
-    return norm(addVectors(apply(map, offset), shift));
+    return this.#measure().ofPoint(toArray(readVector(point, "point", this.dimension)));
   }
 
   /** `tolerance` is relative to the ellipsoid's size. */
   contains(point: VectorInput, tolerance = 1e-9): boolean {
     return this.gauge(point) <= 1 + readNumber(tolerance, "tolerance");
+  }
+
+  /** Whether the two have a point in common. Touching counts, up to the relative `tolerance`. */
+  intersects(other: EllipsoidLike, tolerance = 1e-9): boolean {
+    const limit = 1 + readNumber(tolerance, "tolerance");
+    return this.#measure().separation(this.#measureOther(other)) <= limit;
+  }
+
+  /** Whether this one `contains` every point of the other. */
+  covers(other: EllipsoidLike, tolerance = 1e-9): boolean {
+    const limit = 1 + readNumber(tolerance, "tolerance");
+    return this.#measure().mostOn(this.#measureOther(other)) <= limit;
+  }
+
+  /** The point of the ellipsoid that is nearest. A point inside is its own. */
+  nearestPoint(point: VectorInput): number[] {
+    const x = toArray(readVector(point, "point", this.dimension));
+    if (this.rank === this.dimension && this.#measure().ofPoint(x) <= 1) return x;
+    if (!this.#semiAxes) {
+      const { lengths, directions } = this.semiAxes();
+      this.#semiAxes = directions.map((unit, i) => unit.map((value) => lengths[i] * value));
+    }
+    const weights = nearestWeights(this.#semiAxes, plus(this.center, x, -1));
+    return combine(this.center, this.#semiAxes, weights);
   }
 
   /** The largest value of directionᵀx. */
@@ -170,20 +183,16 @@ export class Ellipsoid implements EllipsoidData {
     });
   }
 
-  #prepareGauge(): Gauge {
-    const center = Float64Array.from(this.center);
-    if (this.A && this.b) {
-      const map = fromRows(this.A);
-      return {
-        center,
-        map,
-        shift: applyAffine(map, center, Float64Array.from(this.b)),
-        thickness: 0,
-      };
-    }
-    const axes = fromRows(this.axes ?? [], this.dimension);
-    const { inverse, normals } = invertAxes(axes, "axes");
-    const thickness = THICKNESS * Math.max(maxAbs(center), maxAbs(axes.data));
-    return { center, map: inverse, shift: new Float64Array(this.rank), normals, thickness };
+  #measure(): Gauge {
+    return (this.#gauge ??= new Gauge(this));
+  }
+
+  /** Takes stored ellipsoids and `{center, shape}` too. */
+  #measureOther(other: EllipsoidLike): Gauge {
+    const checked = other instanceof Ellipsoid ? other : Ellipsoid.fromJSON(other);
+    if (checked.dimension === this.dimension) return checked.#measure();
+    throw invalidInput(
+      `The other ellipsoid has dimension ${checked.dimension}, and this one ${this.dimension}.`,
+    );
   }
 }

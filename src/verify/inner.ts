@@ -3,7 +3,16 @@
 import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { farthestOnBall } from "../linalg/ball.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
-import { addVectors, apply, applyMagnitudes, maxAbs, rowNorms, scale } from "../linalg/matrix.js";
+import {
+  addVectors,
+  apply,
+  applyMagnitudes,
+  maxAbs,
+  rowNorms,
+  scale,
+  toRows,
+  transpose,
+} from "../linalg/matrix.js";
 import { type NormalSet, type Rows, soleBody } from "../sets/normal-form.js";
 import { FLAT } from "../core/tolerances.js";
 import type { CheckedEllipsoid } from "./ellipsoid.js";
@@ -48,7 +57,7 @@ export function checkInner(
       -1,
     );
     demand(
-      farthestOnBall(multiplyAccurately(Q, generator), shift) <= 1 + FLAT,
+      farthestOnBall(toRows(transpose(multiplyAccurately(Q, generator))), [...shift]) <= 1 + FLAT,
       `The ellipsoid crosses ellipsoid ${i}.`,
     );
   });

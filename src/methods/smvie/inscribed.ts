@@ -35,6 +35,7 @@ import {
   selectRows,
   toArray,
   toRows,
+  transpose,
 } from "../../linalg/matrix.js";
 import {
   blocks,
@@ -56,7 +57,7 @@ export interface ProvenOuter extends FrameEllipsoid {
   tangents?: Tangent[];
 }
 
-export interface JohnPair {
+export interface InscribedWithCover {
   inner: FrameEllipsoid;
   outer: ProvenOuter;
   gap: number;
@@ -73,7 +74,7 @@ export async function inscribedWithCover(
   body: Region,
   settings: Settings,
   context: Context,
-): Promise<JohnPair> {
+): Promise<InscribedWithCover> {
   const native = body.balls.length === 0 && !wantsSdp(settings);
   if (!native) requireSdpAllowed(settings, "an inscribed ellipsoid within other ellipsoids");
   const found = await (native ? byKernel : bySdp)(body, settings, context);
@@ -82,7 +83,7 @@ export async function inscribedWithCover(
   return { ...found, inner, gap };
 }
 
-type Found = Omit<JohnPair, "gap">;
+type Found = Omit<InscribedWithCover, "gap">;
 
 async function byKernel(body: Region, { tolerance }: Settings, context: Context): Promise<Found> {
   const inner = await inscribePolytope({ S: body.rows, tolerance }, context);
@@ -207,15 +208,15 @@ export function lorentzEllipsoid(
 /** Scales an ellipsoid about its centre until it lies inside. */
 function fitInside({ rows, balls }: Region, { center, factor }: FrameEllipsoid): FrameEllipsoid {
   const slacks = apply(rows, center).map((value) => 1 - value);
-  const toRows = rowNorms(multiply(rows, factor)).map((reach, j) => reach / slacks[j]);
+  const toFacets = rowNorms(multiply(rows, factor)).map((reach, j) => reach / slacks[j]);
   // The farthest distance is convex in the scale, so this chord never overshoots when shrinking.
   const toBalls = balls.map(({ Q, q }) => {
     const middle = addVectors(apply(Q, center), q);
-    const reach = farthestOnBall(multiply(Q, factor), middle);
+    const reach = farthestOnBall(toRows(transpose(multiply(Q, factor))), toArray(middle));
     return Math.max(1, (reach - norm(middle)) / (1 - norm(middle)));
   });
   const centred =
     slacks.every((slack) => slack > 0) &&
     balls.every(({ Q, q }) => norm(addVectors(apply(Q, center), q)) < 1);
-  return { center, factor: scale(factor, centred ? 1 / largest(toRows, largest(toBalls)) : 0) };
+  return { center, factor: scale(factor, centred ? 1 / largest(toFacets, largest(toBalls)) : 0) };
 }
