@@ -2,7 +2,7 @@
 // are −F₀. It counts from 0 and takes each position once, here in the lower triangle.
 
 import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
-import { commentLines } from "./lines.js";
+import { commentLines } from "./text/lines.js";
 import { mergedEntries } from "./sdp-entries.js";
 
 export function formatCbf(problem: BlockSdp, comment?: string): string {

@@ -11,7 +11,7 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
   const value = parseJson(text, request.name);
   if (Array.isArray(value) && (Array.isArray(value[0]) || value.length === 0)) {
     const { rows, cols, data } = readMatrix(value, request.name);
-    const { readArray } = await import("./array-set.js");
+    const { readArray } = await import("./arrays/set.js");
     return readArray({ shape: [rows, cols], data }, request);
   }
   if (!isObject(value)) {

@@ -1,7 +1,7 @@
 import { invalidInput, type LoewnerError } from "../core/errors.js";
 import { asBuffer, decodeText } from "./encoding.js";
 import { inputName, type Path, readBytes } from "./files.js";
-import { quote } from "./lines.js";
+import { quote } from "./text/lines.js";
 import { requireHeap } from "./size-checks.js";
 
 // eslint-disable-next-line no-control-regex -- JSON forbids these characters in a string.

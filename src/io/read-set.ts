@@ -6,8 +6,8 @@ import { readChoice, readFlag, readObject } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { type Matrix, toArray, toRows } from "../linalg/matrix.js";
 import type { SetInput } from "../sets/types.js";
-import { looksLikeCdd } from "./cdd-syntax.js";
-import { readCdd } from "./cdd.js";
+import { looksLikeCdd } from "./cdd/syntax.js";
+import { readCdd } from "./cdd/cdd.js";
 import { asBuffer, binaryKind, decodeText } from "./encoding.js";
 import { inputName, type Path, readBytes } from "./files.js";
 import { readJsonSet } from "./json-set.js";
@@ -84,7 +84,7 @@ function checkOptions(options: ReadOptions): void {
 
 async function gunzipped(bytes: Buffer, name: string): Promise<Buffer> {
   if (binaryKind(bytes) !== "gzip") return bytes;
-  const { peek, unpack } = await import("./binary.js");
+  const { peek, unpack } = await import("./arrays/binary.js");
   const kind = binaryKind(peek(bytes, "gzip")) ? "binary" : "text";
   const limit = kind === "text" ? LIMITS.textFileBytes : LIMITS.binaryFileBytes;
   return unpack(bytes, "gzip", name, limit, fileTooLarge(kind, name));
@@ -108,7 +108,7 @@ async function read(
   const format = stated ?? textFormat(text, name);
   if (format === "json") return { format, ...(await readJsonSet(text, request)) };
   if (format === "cdd") return { format, ...readCdd(text, request) };
-  return { format, ...(await import("./table.js")).readTable(text, request) };
+  return { format, ...(await import("./table/table.js")).readTable(text, request) };
 }
 
 function binaryFormat(content: Buffer | string, name: string): Format | undefined {
@@ -143,10 +143,10 @@ async function readBinary(
 ): Promise<Reading> {
   const { name } = request;
   checkFileSize(bytes.length, "binary", name);
-  const { readArray, readNamedArrays } = await import("./array-set.js");
-  if (format === "npy") return readArray((await import("./npy.js")).parseNpy(bytes, name), request);
+  const { readArray, readNamedArrays } = await import("./arrays/set.js");
+  if (format === "npy") return readArray((await import("./arrays/npy.js")).parseNpy(bytes, name), request);
   const parse =
-    format === "npz" ? (await import("./npz.js")).parseNpz : (await import("./mat.js")).parseMat;
+    format === "npz" ? (await import("./arrays/npz.js")).parseNpz : (await import("./arrays/mat.js")).parseMat;
   return readNamedArrays(parse(bytes, name), request);
 }
 

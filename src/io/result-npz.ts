@@ -4,8 +4,8 @@ import { endianness } from "node:os";
 import { zipSync } from "fflate";
 import { invalidInput } from "../core/errors.js";
 import type { Fields } from "../core/input/fields.js";
-import { formatNpy, splitNpy } from "./npy.js";
-import { npzMembers } from "./npz.js";
+import { formatNpy, splitNpy } from "./arrays/npy.js";
+import { npzMembers } from "./arrays/npz.js";
 
 const INTEGER_FIELDS = ["format", "dimension", "rank"];
 const ORDER = endianness() === "LE" ? "<" : ">";

@@ -4,8 +4,8 @@
 import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
 import { decodeText } from "./encoding.js";
 import { inputName, type Path, readBytes } from "./files.js";
-import { commentLines, Lines, quote } from "./lines.js";
-import { parseDecimal } from "./numbers.js";
+import { commentLines, Lines, quote } from "./text/lines.js";
+import { parseDecimal } from "./text/numbers.js";
 import { byPosition, mergedEntries, sortedEntries } from "./sdp-entries.js";
 
 const LARGEST_INDEX = 2 ** 31 - 1;

@@ -2,7 +2,7 @@ import { deflateSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { parseSet } from "../../src/io/index.js";
-import { formatNpy } from "../../src/io/npy.js";
+import { formatNpy } from "../../src/io/arrays/npy.js";
 import { expectRefusal, fixture } from "./support.js";
 
 const points = [

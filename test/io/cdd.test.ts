@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parseSet, readSet } from "../../src/io/index.js";
-import { nearestDouble, parseRatio } from "../../src/io/rational.js";
+import { nearestDouble, parseRatio } from "../../src/io/text/rational.js";
 import { hasShared, sharedJson, sharedPath } from "../support/shared.js";
 import { expectRefusal } from "./support.js";
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LoewnerError } from "../../src/core/errors.js";
 import { parseSdpa, parseSet } from "../../src/io/index.js";
-import { parseNpy } from "../../src/io/npy.js";
+import { parseNpy } from "../../src/io/arrays/npy.js";
 import { fixture } from "./support.js";
 
 const RUNS = Number(process.env.LOEWNER_DAMAGE_RUNS ?? 250);

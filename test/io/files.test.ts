@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readJson, readResult, readSet, writeFileAtomic, writeResult } from "../../src/io/index.js";
-import { parseNpz } from "../../src/io/npz.js";
+import { parseNpz } from "../../src/io/arrays/npz.js";
 import { LIMITS } from "../../src/core/limits.js";
 import { expectRefusal, scratchFolder } from "./support.js";
 

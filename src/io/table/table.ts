@@ -1,17 +1,17 @@
 // CSV, TSV and whitespace tables. Whatever is left out gets a warning; a cell that may be a
 // mistyped number is an error, because dropping its row would change the set.
 
-import { invalidInput } from "../core/errors.js";
-import { type Matrix, range, zeros } from "../linalg/matrix.js";
-import { chooseColumns } from "./columns.js";
-import { errorAt, quote } from "./lines.js";
-import { NumberList } from "./numbers.js";
-import { count, matrixReading, type Reading, type Request, shortList } from "./reading.js";
-import { checkColumnCount, checkMatrixSize } from "./size-checks.js";
-import { isNumber } from "./table-cells.js";
-import { TableColumn } from "./table-column.js";
-import { findLayout, type TableLayout } from "./table-layout.js";
-import { forEachRow, isComment, refuseBadQuote } from "./table-rows.js";
+import { invalidInput } from "../../core/errors.js";
+import { type Matrix, range, zeros } from "../../linalg/matrix.js";
+import { chooseColumns } from "../columns.js";
+import { errorAt, quote } from "../text/lines.js";
+import { NumberList } from "../text/numbers.js";
+import { count, matrixReading, type Reading, type Request, shortList } from "../reading.js";
+import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
+import { isNumber } from "./cells.js";
+import { TableColumn } from "./column.js";
+import { findLayout, type TableLayout } from "./layout.js";
+import { forEachRow, isComment, refuseBadQuote } from "./rows.js";
 
 const ROW_NUMBERS = /^(?:|#|id|index|idx|row|rownames?|no\.?|nr\.?|unnamed: 0)$/i;
 const TOTALS = /^(?:(?:grand )?totals?|sum|summe|gesamt):?$/i;

@@ -1,9 +1,9 @@
 // What the binary formats share: typed numbers, and unpacking within the size limit.
 
 import { constants, gunzipSync, inflateRawSync, inflateSync } from "node:zlib";
-import { invalidInput, type LoewnerError } from "../core/errors.js";
-import { LIMITS } from "../core/limits.js";
-import { checkMatrixSize, fileTooLarge } from "./size-checks.js";
+import { invalidInput, type LoewnerError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { checkMatrixSize, fileTooLarge } from "../size-checks.js";
 
 /** Numbers in row-major order. */
 export interface NumericArray {

@@ -1,7 +1,7 @@
 // The sets of cdd and lrs files. An H row "b a" means b + aᵀx ≥ 0. A V row "1 v" is a vertex and
 // "0 r" a ray. In volesti's zonotopes, "1 g" is the segment from −g to g.
 
-import { invalidInput, LoewnerError } from "../core/errors.js";
+import { invalidInput, LoewnerError } from "../../core/errors.js";
 import {
   addVectors,
   at,
@@ -17,10 +17,10 @@ import {
   tabulate,
   toArray,
   zeros,
-} from "../linalg/matrix.js";
-import { type CddOptions, CddScanner, type Representation } from "./cdd-syntax.js";
-import { type Lines, quote } from "./lines.js";
-import { NumberList } from "./numbers.js";
+} from "../../linalg/matrix.js";
+import { type CddOptions, CddScanner, type Representation } from "./syntax.js";
+import { type Lines, quote } from "../text/lines.js";
+import { NumberList } from "../text/numbers.js";
 import {
   divide,
   nearestDouble,
@@ -28,7 +28,7 @@ import {
   parseQuickly,
   parseRatio,
   type Ratio,
-} from "./rational.js";
+} from "../text/rational.js";
 import {
   pointsReading,
   polytopeReading,
@@ -37,7 +37,7 @@ import {
   type Request,
   type Rows,
   zonotopeReading,
-} from "./reading.js";
+} from "../reading.js";
 
 export function readCdd(text: string, request: Request): Reading {
   const { options, matrix, lineOf, lines } = scan(text, request);

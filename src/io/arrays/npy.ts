@@ -1,10 +1,10 @@
 // NumPy's .npy: a signature, a version, a Python dictionary with the type and shape, and the data.
 
-import { invalidInput } from "../core/errors.js";
-import { transpose } from "../linalg/matrix.js";
+import { invalidInput } from "../../core/errors.js";
+import { transpose } from "../../linalg/matrix.js";
 import { checkShape, damaged, decodeNumbers, type NumericArray, sizeOf } from "./binary.js";
-import { binaryKind } from "./encoding.js";
-import { quote } from "./lines.js";
+import { binaryKind } from "../encoding.js";
+import { quote } from "../text/lines.js";
 
 const HEADER_ALIGNMENT = 64;
 

@@ -1,8 +1,8 @@
 // MATLAB's Level 5 MAT-file (-v6 and -v7): a 128-byte header and then tagged elements. An array is
 // an element whose parts are elements again: flags, dimensions, name and data, column by column.
 
-import { invalidInput, type LoewnerError } from "../core/errors.js";
-import { transpose } from "../linalg/matrix.js";
+import { invalidInput, type LoewnerError } from "../../core/errors.js";
+import { transpose } from "../../linalg/matrix.js";
 import {
   checkShape,
   damaged,
@@ -12,8 +12,8 @@ import {
   peek,
   unpack,
 } from "./binary.js";
-import { binaryKind } from "./encoding.js";
-import { checkFileSize } from "./size-checks.js";
+import { binaryKind } from "../encoding.js";
+import { checkFileSize } from "../size-checks.js";
 
 const HEADER_BYTES = 128;
 const [MATRIX, COMPRESSED] = [14, 15];

@@ -1,8 +1,8 @@
 // The layout of a cdd or lrs file: titles and options, "begin", the size, rows, "end", options.
 
-import { Lines, quote } from "./lines.js";
-import { count, type Request } from "./reading.js";
-import { checkColumnCount, checkMatrixSize } from "./size-checks.js";
+import { Lines, quote } from "../text/lines.js";
+import { count, type Request } from "../reading.js";
+import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
 
 export type Representation = "H" | "V" | "zonotope";
 

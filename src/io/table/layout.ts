@@ -1,17 +1,17 @@
 // Finds a table's header and first row, below any titles and comments.
 
-import { invalidInput } from "../core/errors.js";
-import { range } from "../linalg/matrix.js";
-import { quote } from "./lines.js";
-import type { Request } from "./reading.js";
-import { isNumber, isText } from "./table-cells.js";
+import { invalidInput } from "../../core/errors.js";
+import { range } from "../../linalg/matrix.js";
+import { quote } from "../text/lines.js";
+import type { Request } from "../reading.js";
+import { isNumber, isText } from "./cells.js";
 import {
   type Delimiter,
   findDelimiter,
   isComment,
   sampleRows,
   type TableRow,
-} from "./table-rows.js";
+} from "./rows.js";
 
 export interface TableLayout {
   text: string;

@@ -1,4 +1,4 @@
-import { invalidInput, type LoewnerError } from "../core/errors.js";
+import { invalidInput, type LoewnerError } from "../../core/errors.js";
 
 /** Walks a text's lines, whichever way they end, without holding them all. */
 export class Lines {

@@ -1,8 +1,8 @@
 // Splits a table's text into cells, and finds the delimiter to do it with.
 
 import Papa from "papaparse";
-import { errorAt, Lines } from "./lines.js";
-import { isNumber } from "./table-cells.js";
+import { errorAt, Lines } from "../text/lines.js";
+import { isNumber } from "./cells.js";
 
 /** A space stands for any run of spaces and tabs. */
 export type Delimiter = string;

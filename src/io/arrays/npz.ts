@@ -2,10 +2,10 @@
 // checksums nor stops unpacking at a member's declared size.
 
 import { crc32 } from "node:zlib";
-import { invalidInput } from "../core/errors.js";
+import { invalidInput } from "../../core/errors.js";
 import { damaged, type NamedArrays, unpack } from "./binary.js";
 import { parseNpy } from "./npy.js";
-import { checkFileSize } from "./size-checks.js";
+import { checkFileSize } from "../size-checks.js";
 
 const END_OF_DIRECTORY = "PK\x05\x06";
 const DIRECTORY_ENTRY = 0x02014b50;

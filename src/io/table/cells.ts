@@ -1,6 +1,6 @@
 // One cell of a table, with its number written as any locale writes it.
 
-import { parseDecimal } from "./numbers.js";
+import { parseDecimal } from "../text/numbers.js";
 
 /** What a cell shows about the file's decimal mark. The values are bits, to be combined. */
 export const Sign = {

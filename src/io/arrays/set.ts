@@ -1,12 +1,12 @@
 // Finds the set among the arrays of a .npy, .npz or .mat file, by their names.
 
-import { invalidInput } from "../core/errors.js";
-import { suggest } from "../core/input/fields.js";
-import { range, selectRows, tabulate } from "../linalg/matrix.js";
-import { holdsPolytope, readPolytope } from "./array-polytope.js";
+import { invalidInput } from "../../core/errors.js";
+import { suggest } from "../../core/input/fields.js";
+import { range, selectRows, tabulate } from "../../linalg/matrix.js";
+import { holdsPolytope, readPolytope } from "./polytope.js";
 import type { NamedArrays, NumericArray } from "./binary.js";
-import { chooseColumns } from "./columns.js";
-import { quote } from "./lines.js";
+import { chooseColumns } from "../columns.js";
+import { quote } from "../text/lines.js";
 import {
   count,
   matrixReading,
@@ -15,8 +15,8 @@ import {
   type Request,
   shortList,
   zonotopeReading,
-} from "./reading.js";
-import { checkColumnCount } from "./size-checks.js";
+} from "../reading.js";
+import { checkColumnCount } from "../size-checks.js";
 import { Variables } from "./variables.js";
 
 const POINTS = ["points", "vertices", "V", "X"];

@@ -1,7 +1,7 @@
-import { invalidInput, type LoewnerError } from "../core/errors.js";
-import type { Matrix } from "../linalg/matrix.js";
+import { invalidInput, type LoewnerError } from "../../core/errors.js";
+import type { Matrix } from "../../linalg/matrix.js";
 import type { NamedArrays, NumericArray } from "./binary.js";
-import { checkColumnCount } from "./size-checks.js";
+import { checkColumnCount } from "../size-checks.js";
 
 /** The arrays of one struct, or of a file's top level. It records which are used. */
 export class Variables {

@@ -1,9 +1,9 @@
 // A polytope from the arrays of MATLAB's and SciPy's linprog, or of a COBRA metabolic model.
 
-import { LoewnerError } from "../core/errors.js";
-import { asRow, type Matrix, row, stackRows } from "../linalg/matrix.js";
-import { polytopeReading, type Reading, type Rows } from "./reading.js";
-import { checkColumnCount, checkMatrixSize } from "./size-checks.js";
+import { LoewnerError } from "../../core/errors.js";
+import { asRow, type Matrix, row, stackRows } from "../../linalg/matrix.js";
+import { polytopeReading, type Reading, type Rows } from "../reading.js";
+import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
 import type { Variables } from "./variables.js";
 
 type Pair = readonly [matrix: string, vector: string];

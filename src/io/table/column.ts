@@ -1,7 +1,7 @@
-import { errorAt, quote } from "./lines.js";
-import { NumberList } from "./numbers.js";
-import type { Request } from "./reading.js";
-import { isMissing, readCell, Sign } from "./table-cells.js";
+import { errorAt, quote } from "../text/lines.js";
+import { NumberList } from "../text/numbers.js";
+import type { Request } from "../reading.js";
+import { isMissing, readCell, Sign } from "./cells.js";
 
 export interface Example {
   cell: string;
