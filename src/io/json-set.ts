@@ -20,6 +20,8 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
         `of rows, but holds ${Array.isArray(value) ? `an array that starts with ${describe(value[0])}` : describe(value)}.`,
     );
   }
+  if ("reactions" in value && "metabolites" in value)
+    return (await import("./models/cobra-json.js")).readCobraJson(value, request);
   const set = unwrap(value);
   const type = set.type ?? "polytope";
   const reading = describeSet(set);

@@ -107,6 +107,8 @@ async function read(
   const text = decodeText(content, name);
   const format = stated ?? textFormat(text, name);
   if (format === "json") return { format, ...(await readJsonSet(text, request)) };
+  if (format === "mps")
+    return { format, ...(await import("./models/mps.js")).readMps(text, request) };
   if (format === "cdd") return { format, ...readCdd(text, request) };
   return { format, ...(await import("./table/table.js")).readTable(text, request) };
 }
@@ -129,6 +131,7 @@ function textFormat(text: string, name: string): Format {
   const extension = /\.(\w+)(?:\.gz)?$/.exec(name.toLowerCase())?.[1];
   const startsAsJson = /^\s*(?:\{\s*(?:["'}/]|\w+\s*:|$)|\[\s*(?:[[{\]"\d-]|$))/.test(text);
   if (startsAsJson && !/^\s*\[\d+\][^,]/.test(text)) return "json";
+  if (extension === "mps" || /^ROWS\s+[NLGE]\s/m.test(text.slice(0, 2 ** 16))) return "mps";
   if (looksLikeCdd(text)) return "cdd";
   if (/\.dat-s$/i.test(name)) throw invalidInput(`${name} is a semidefinite program, not a set.`);
   // A damaged file gets the message of the format that its name promises.
@@ -144,9 +147,12 @@ async function readBinary(
   const { name } = request;
   checkFileSize(bytes.length, "binary", name);
   const { readArray, readNamedArrays } = await import("./arrays/set.js");
-  if (format === "npy") return readArray((await import("./arrays/npy.js")).parseNpy(bytes, name), request);
+  if (format === "npy")
+    return readArray((await import("./arrays/npy.js")).parseNpy(bytes, name), request);
   const parse =
-    format === "npz" ? (await import("./arrays/npz.js")).parseNpz : (await import("./arrays/mat.js")).parseMat;
+    format === "npz"
+      ? (await import("./arrays/npz.js")).parseNpz
+      : (await import("./arrays/mat.js")).parseMat;
   return readNamedArrays(parse(bytes, name), request);
 }
 
@@ -154,8 +160,10 @@ async function readBinary(
 function withRows(set: object, name: string): object {
   const convert = (value: unknown): unknown => {
     if (value instanceof Float64Array) return toArray(value);
-    const { rows, cols, data, t } = Object(value) as Matrix & { t?: unknown };
-    if (t instanceof Float64Array) return withRows(value as object, name);
+    if (value instanceof Int32Array) return Array.from(value);
+    const { rows, cols, data, t, row } = Object(value) as Matrix & { t?: unknown; row?: unknown };
+    if (t instanceof Float64Array || row instanceof Int32Array)
+      return withRows(value as object, name);
     if (!(data instanceof Float64Array)) return value;
     // Arrays grow by half plus 16 entries.
     requireHeap(rows * (200 + 12 * cols), name, "Read it with the option flat: true");

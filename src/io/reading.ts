@@ -5,7 +5,7 @@ import { column, type Matrix, submatrix, zeros } from "../linalg/matrix.js";
 import type { SetInput } from "../sets/types.js";
 import { checkColumnCount } from "./size-checks.js";
 
-export const FORMATS = ["json", "cdd", "table", "npy", "npz", "mat"] as const;
+export const FORMATS = ["json", "cdd", "table", "npy", "npz", "mat", "mps"] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface ReadOptions {
@@ -38,7 +38,7 @@ export interface Reading {
   labels?: string[];
 }
 
-export interface Rows {
+export interface DenseRows {
   S: Matrix;
   t: Float64Array;
 }
@@ -84,7 +84,7 @@ export function zonotopeReading(center: Float64Array, generators: Matrix): Readi
   };
 }
 
-export function polytopeReading(inequalities: Rows, equalities?: Rows): Reading {
+export function polytopeReading(inequalities: DenseRows, equalities?: DenseRows): Reading {
   const { rows, cols } = inequalities.S;
   // An empty array of rows would lose the dimension, so 0 ≤ 1 stands in.
   const stated = rows ? inequalities : { S: zeros(1, cols), t: Float64Array.of(1) };

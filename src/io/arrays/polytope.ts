@@ -2,7 +2,7 @@
 
 import { LoewnerError } from "../../core/errors.js";
 import { asRow, type Matrix, row, stackRows } from "../../linalg/matrix.js";
-import { polytopeReading, type Reading, type Rows } from "../reading.js";
+import { polytopeReading, type Reading, type DenseRows } from "../reading.js";
 import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
 import type { Variables } from "./variables.js";
 
@@ -159,7 +159,7 @@ class RowCollector {
   reading(): Reading {
     const { dimension, variables } = this;
     if (!dimension) throw variables.error("Every constraint", "is empty");
-    const stack = ({ S, t }: { S: Matrix[]; t: number[] }): Rows => {
+    const stack = ({ S, t }: { S: Matrix[]; t: number[] }): DenseRows => {
       checkMatrixSize(t.length, dimension, variables.file);
       return { S: S.length === 1 ? S[0] : stackRows(S, dimension), t: Float64Array.from(t) };
     };

@@ -35,7 +35,7 @@ import {
   type Reading,
   refuseOptions,
   type Request,
-  type Rows,
+  type DenseRows,
   zonotopeReading,
 } from "../reading.js";
 
@@ -132,7 +132,7 @@ function readRow(words: string[], representation: Representation, lines: Lines):
 
 function fromInequalities(matrix: Matrix, { linearity, nonnegative }: CddOptions): Reading {
   const dimension = matrix.cols - 1;
-  const pick = (areEqualities: boolean): Rows => {
+  const pick = (areEqualities: boolean): DenseRows => {
     const chosen = range(matrix.rows).filter((i) => linearity.has(i + 1) === areEqualities);
     return {
       S: tabulate(chosen.length, dimension, (i, j) => 0 - at(matrix, chosen[i], j + 1)),

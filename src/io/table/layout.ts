@@ -5,13 +5,7 @@ import { range } from "../../linalg/matrix.js";
 import { quote } from "../text/lines.js";
 import type { Request } from "../reading.js";
 import { isNumber, isText } from "./cells.js";
-import {
-  type Delimiter,
-  findDelimiter,
-  isComment,
-  sampleRows,
-  type TableRow,
-} from "./rows.js";
+import { type Delimiter, findDelimiter, isComment, sampleRows, type TableRow } from "./rows.js";
 
 export interface TableLayout {
   text: string;
