@@ -105,6 +105,7 @@ function show({ status, value, error, count, planned, unit, paper, differs }: Ce
 }
 
 function amount(value: number, unit: Unit, error?: number): string {
+  if (unit === "number") return String(Number(value.toPrecision(7)));
   if (unit === "") return value.toFixed(5);
   const [factor, symbol] = unit === "s" && value < 0.1 ? [1000, "ms"] : [1, unit];
   const rounded = (x: number, digits: number): string => {

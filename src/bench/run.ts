@@ -12,7 +12,7 @@ import { describeMachine } from "./machine.js";
 import { peers } from "./peers.js";
 import { polytopes } from "./polytopes.js";
 import { readSettings, readShardOption, readText, SETTING_NAMES } from "./settings.js";
-import { speed } from "./speed.js";
+import { composed, real, speed, systems } from "./timed-suites.js";
 import { lineOf, PREFIX, State } from "./state.js";
 import type { BenchReport, Limits, Settings, Suite, SuiteName, Task, TaskRecord } from "./types.js";
 
@@ -31,9 +31,9 @@ export interface BenchOptions {
   timeLimit?: number;
   /** Replaces the number of random instances in each cell that runs. */
   instances?: number;
-  /** Picks rows of `speed` and `peers` by name, or by the start of it, as in `exact`. */
+  /** Picks timed rows by name, or by the start of it, as in `exact`. */
   rows?: readonly string[];
-  /** Paths of sets, each of which becomes a row of `speed`. */
+  /** Paths of sets for `speed` or `real`, or of linear systems for `systems`. */
   files?: readonly string[];
   shard?: Shard;
   /** A JSON Lines file. The same call goes on from it after a kill. */
@@ -42,7 +42,16 @@ export interface BenchOptions {
   signal?: AbortSignal;
 }
 
-const SUITE_OF: Record<SuiteName, Suite> = { polytopes, inventory, chipped, speed, peers };
+const SUITE_OF: Record<SuiteName, Suite> = {
+  polytopes,
+  inventory,
+  chipped,
+  speed,
+  composed,
+  real,
+  systems,
+  peers,
+};
 const OPTION_NAMES = [...SETTING_NAMES, "shard", "state", "onProgress", "signal"];
 
 export async function runBench(options: BenchOptions = {}): Promise<BenchReport> {

@@ -12,8 +12,8 @@ import {
   suggest,
 } from "../core/input/fields.js";
 import { peerRows } from "./peers.js";
-import { matches } from "./rows.js";
-import { speedRows } from "./speed.js";
+import { matches, type Row } from "./rows.js";
+import { TIMED_ROWS } from "./timed-suites.js";
 import { type Settings, type SuiteName, SUITES } from "./types.js";
 
 export const SETTING_NAMES = [
@@ -27,7 +27,13 @@ export const SETTING_NAMES = [
 ] as const;
 
 const PAPER_SUITES: SuiteName[] = ["polytopes", "inventory", "chipped"];
-const ROWS_OF = { speed: speedRows, peers: peerRows };
+const ROWS_OF: Partial<Record<SuiteName, (settings: Settings) => Row[]>> = {
+  ...TIMED_ROWS,
+  peers: peerRows,
+};
+const FILE_SUITES: SuiteName[] = ["speed", "real", "systems"];
+/** Rows alone do not pick these, as the same files would make rows of `speed` too. */
+const NAMED_SUITES: SuiteName[] = ["real", "systems"];
 /** Every task is listed before the first one runs. */
 const MOST_INSTANCES = 10_000;
 
@@ -53,10 +59,20 @@ export function readSettings(fields: Fields): Settings {
   const twice = stems.find((stem, k) => stems.indexOf(stem) < k);
   if (twice !== undefined)
     throw invalidInput(`Two files are named ${twice}, so their rows would be too.`);
-  const wanted = named ?? (rows ? suitesWith(rows, SUITES, settings) : PAPER_SUITES);
+  const wanted =
+    named ??
+    (rows
+      ? suitesWith(
+          rows,
+          SUITES.filter((suite) => !NAMED_SUITES.includes(suite)),
+          settings,
+        )
+      : PAPER_SUITES);
   if (rows) suitesWith(rows, wanted, settings);
-  if (files.length > 0 && !wanted.includes("speed"))
-    throw invalidInput('files belong to the suite "speed".');
+  if (files.length > 0 && !wanted.some((suite) => FILE_SUITES.includes(suite)))
+    throw invalidInput('files belong to the suite "speed", "real" or "systems".');
+  const hungry = wanted.find((suite) => NAMED_SUITES.includes(suite));
+  if (hungry && files.length === 0) throw invalidInput(`The suite "${hungry}" needs files.`);
   return { ...settings, suites: SUITES.filter((suite) => wanted.includes(suite)) };
 }
 
@@ -89,11 +105,10 @@ function suitesWith(
   settings: Settings,
 ): SuiteName[] {
   const rows = suites.flatMap((suite) =>
-    suite === "speed" || suite === "peers"
-      ? ROWS_OF[suite](settings).map(({ name }) => ({ suite, name }))
-      : [],
+    (ROWS_OF[suite]?.(settings) ?? []).map(({ name }) => ({ suite, name })),
   );
-  if (rows.length === 0) throw invalidInput('rows belong to the suites "speed" and "peers".');
+  if (rows.length === 0)
+    throw invalidInput(`rows belong to the suites ${Object.keys(ROWS_OF).join(", ")}.`);
   return patterns.flatMap((pattern) => {
     const found = rows.filter(({ name }) => matches(name, pattern));
     if (found.length > 0) return found.map(({ suite }) => suite);

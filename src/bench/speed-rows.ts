@@ -29,7 +29,7 @@ const FILE_SECONDS = new Map([
 ]);
 const MOST_PRODUCTS = 40;
 
-function timed(
+export function timed(
   name: string,
   title: string,
   { seconds, megabytes: atMost }: Targets,

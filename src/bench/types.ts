@@ -1,7 +1,16 @@
 // A suite turns settings into tasks, and the tasks' records into tables. Nothing else passes between
 // the two, so a run that was resumed or merged from shards gives the same report as a plain one.
 
-export const SUITES = ["polytopes", "inventory", "chipped", "speed", "peers"] as const;
+export const SUITES = [
+  "polytopes",
+  "inventory",
+  "chipped",
+  "speed",
+  "composed",
+  "real",
+  "systems",
+  "peers",
+] as const;
 export type SuiteName = (typeof SUITES)[number];
 
 /** Everything that decides which tasks there are and what they measure. */
@@ -51,7 +60,7 @@ export interface Suite {
 /** By cell, then by instance. */
 export type Records = Map<string, Map<number, TaskRecord>>;
 
-export type Unit = "%" | "s" | "MB" | "×" | "products" | "";
+export type Unit = "%" | "s" | "MB" | "×" | "products" | "number" | "";
 
 export interface Estimate {
   /** `partial` has a value from fewer instances than were planned. `pending` has none yet. */
