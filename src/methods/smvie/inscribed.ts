@@ -1,7 +1,9 @@
 // The largest ellipsoid {B u + d} inside one body:
 //
 //     maximise det B   subject to   ‖B Sⱼ‖ + Sⱼd ≤ 1   and, for each ball, some λ with
-//     [[1 − λ, 0, (Q d + q)ᵀ], [0, λI, (Q B)ᵀ], [Q d + q, Q B, I]] ⪰ 0.
+//     [[1 − 2gᵀd − λ, −gᵀB, (R d)ᵀ], [−B g, λI, (R B)ᵀ], [R d, R B, I]] ⪰ 0,
+//
+// where the ball is written as 1 − 2gᵀv − ‖R v‖² ≥ 0.
 //
 // Its dual gives the outer ellipsoid ‖Σ Λⱼsⱼ‖ ≤ Σ ρⱼsⱼ of Theorem 3, which is the inner one
 // scaled by K. Each bounds the other's optimum.
@@ -46,7 +48,7 @@ import {
   schur,
   solveModel,
 } from "../../model/index.js";
-import type { Region } from "../../solvers/kernels/barrier.js";
+import type { FrameBall, Region } from "../../solvers/kernels/barrier.js";
 import { inscribePolytope } from "../../solvers/kernels/inscribe.js";
 import { requireSdpAllowed } from "../copositive/copositive.js";
 import { sdpSettings, type Settings, type SolverUsed, wantsSdp } from "../method.js";
@@ -93,6 +95,19 @@ async function byKernel(body: Region, { tolerance }: Settings, context: Context)
   return { inner, outer: lorentzEllipsoid(body, rows, contacts), solver: "newton" };
 }
 
+/**
+ * 1 − ‖Q v + q‖² over its value `room` at the origin is 1 − 2·slope·v − ‖root·v‖². That stays well
+ * scaled in a thin cap or lens, where the room is tiny.
+ */
+function perRoom({ Q, q }: FrameBall): { room: number; slope: Matrix; root: Matrix } {
+  const room = 1 - dot(q, q);
+  return {
+    room,
+    slope: scale(multiply(asRow(q), Q), 1 / room),
+    root: scale(Q, 1 / Math.sqrt(room)),
+  };
+}
+
 export function inscribedModel({ rows, balls }: Region): {
   model: Model;
   B: Expression;
@@ -110,14 +125,21 @@ export function inscribedModel({ rows, balls }: Region): {
       B.rightMultiply(asColumn(row(rows, j))),
     ),
   );
-  const rims = balls.map(({ Q, q }) => {
+  const rims = balls.map((ball) => {
+    const { slope, root } = perRoom(ball);
     const lambda = model.scalar();
+    const tilt = B.leftMultiply(scale(slope, -1));
     const room = blocks([
-      [constant(1).sub(lambda), 0],
-      [0, lambda.times(identity(K))],
+      [
+        constant(1)
+          .sub(d.leftMultiply(scale(slope, 2)))
+          .sub(lambda),
+        tilt,
+      ],
+      [tilt.transpose(), lambda.times(identity(K))],
     ]);
-    const image = blocks([[d.leftMultiply(Q).add(q), B.leftMultiply(Q)]]);
-    return model.semidefinite(schur(room, image.transpose(), identity(Q.rows)));
+    const image = blocks([[d.leftMultiply(root), B.leftMultiply(root)]]);
+    return model.semidefinite(schur(room, image.transpose(), identity(root.rows)));
   });
   return { model, B, d, facets, rims };
 }
@@ -135,8 +157,12 @@ async function bySdp(body: Region, settings: Settings, context: Context): Promis
   });
   const tangents: Tangent[] = [];
   rims.forEach((rim, ellipsoid) => {
-    for (const w of splitOnSphere(solution.dual(rim), K)) {
-      const [u, a] = [w.slice(1, K + 1), w.slice(K + 1)];
+    const ball = body.balls[ellipsoid];
+    const rootOfRoom = Math.sqrt(perRoom(ball).room);
+    for (const scaled of splitOnSphere(solution.dual(rim), K)) {
+      // Undoes `perRoom`: the point of contact has y = q + √room·R v.
+      const w = scaled.slice(0, K + 1).map((value) => value / rootOfRoom);
+      const [u, a] = [w.slice(1), addVectors(scaled.slice(K + 1), ball.q, -w[0])];
       const length = norm(a) * Math.sign(w[0]);
       if (length === 0) continue;
       tangents.push({ ellipsoid, alpha: toArray(a.map((value) => -value / length)) });
@@ -153,7 +179,7 @@ async function bySdp(body: Region, settings: Settings, context: Context): Promis
 }
 
 /**
- * Writes a ball's dual as Σ wwᵀ with w = √c·[1, u, −y] and ‖u‖ = 1, each a point where the ellipsoid
+ * Writes a ball's dual as Σ wwᵀ with w = √c·[1, u, −R v] and ‖u‖ = 1, each a point where the ellipsoid
  * touches the ball. Rotating two factors of opposite excess makes one of them exact (Sturm and Zhang).
  */
 function splitOnSphere(dual: Matrix, K: number): Float64Array[] {
