@@ -15,6 +15,7 @@ export * from "./sets/constructors.js";
 export type * from "./sets/types.js";
 export type { Verdict } from "./verify/check.js";
 export { verify, type VerifyOptions } from "./verify/verify.js";
+export { type RoundedPolytope, roundPolytope } from "./api/round.js";
 export { compare, type CompareOptions, type Comparison } from "./api/compare.js";
 export { type Diagnosis, doctor } from "./api/doctor.js";
 export { type ExportedSdp, type ExportOptions, exportSdp } from "./api/export.js";

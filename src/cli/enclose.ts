@@ -20,24 +20,22 @@ export async function runEnclose(file: string, flags: Flags): Promise<void> {
     );
     options.redundant = (given.ellipsoid ?? given) as EllipsoidSet;
   }
-  await run(file, flags, (set, onProgress) => enclose(set, { ...options, onProgress }));
+  await run(file, flags, (set, live) => enclose(set, { ...options, ...live }));
 }
 
 export function runInscribe(file: string, flags: Flags): Promise<void> {
-  return run(file, flags, (set, onProgress) =>
-    inscribe(set, { ...solverOptions(flags), onProgress }),
-  );
+  return run(file, flags, (set, live) => inscribe(set, { ...solverOptions(flags), ...live }));
 }
 
 async function run(
   file: string,
   flags: Flags,
-  solve: (set: SetInput, onProgress: RunOptions["onProgress"]) => Promise<Result>,
+  solve: (set: SetInput, live: RunOptions) => Promise<Result>,
 ): Promise<void> {
   const source = await readSetFile(file, flags);
   const { set, reading, warnings, labels } = source;
   const axes = readAxes(flags, source);
-  const result = await withProgress(flags, (onProgress) => solve(set, onProgress));
+  const result = await withProgress(flags, (onProgress, stop) => solve(set, { onProgress, stop }));
   result.warnings.unshift(...warnings);
   if (flags.output !== undefined)
     await (await import("../io/result-file.js")).writeResult(flags.output, result);

@@ -1,7 +1,7 @@
 // Flags that several commands share, and the library options that they stand for.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ReadOptions } from "../io/reading.js";
+import { FORMATS, type ReadOptions } from "../io/reading.js";
 import { FORMULATIONS, METHODS, SOLVERS } from "../methods/method.js";
 import type { EncloseOptions } from "../api/options.js";
 
@@ -34,7 +34,8 @@ export function choice(flags: string, description: string, choices: readonly str
 export function withInput(command: Command): Command {
   return command
     .optionsGroup("Reading the set:")
-    .option("--format <name>", "json, cdd, table, npy, npz or mat (default: by content)")
+    .option("--format <name>", `${FORMATS.join(", ")} (default: by content)`)
+    .option("--rhs <file>", "the right-hand sides, for a file that holds the matrix alone")
     .addOption(
       choice("--as <kind>", "what a table's rows are; polytope means [S t]", [
         "points",

@@ -17,12 +17,19 @@ import {
   withSolver,
 } from "./flags.js";
 
-const SET_FILE = "JSON, .ine, .ext, CSV, .npy, .npz or .mat; - is standard input";
+const SET_FILE =
+  "JSON, a table, cdd, MPS, LP, COBRA, SBML, NumPy, MATLAB or a mesh; - is standard input";
 const SAVE_RESULT = "also save the result, as JSON or .npz";
 const SAVE_JSON = "also save the result as JSON";
 const SDP_SOLVERS = ["csdp", "mosek"];
 
-const FOOTER = `
+const MEANING = `
+"optimal" means the best that the chosen method can give. The default method is fast, and its
+ellipsoid may be larger than the smallest: --lower-bound proves how much larger it can be, and
+--method best closes that distance as far as time allows.`;
+
+const FOOTER = `${MEANING}
+
 Examples:
   loewner enclose polytope.ine --lower-bound
   loewner enclose data.csv --columns x,y --plot data.svg -o result.json
@@ -32,7 +39,7 @@ Exit codes: 0 done, 1 could not solve or verify, 2 bad usage or input.`;
 
 export function createProgram(): Command {
   const program = new Command("loewner")
-    .description("Finds the smallest ellipsoid around a set, and proves that it contains the set.")
+    .description("Finds a small ellipsoid around a set, and proves that it contains the set.")
     .version(packageVersion())
     .exitOverride()
     .addHelpText("after", FOOTER);
@@ -43,15 +50,16 @@ export function createProgram(): Command {
 
   withPlot(
     withReport(
-      withMethod(onSet("enclose", "find the smallest ellipsoid around a set")).option(
-        "--redundant <file>",
-        "for sprocedure: an ellipsoid around the set, as JSON",
-      ),
+      withMethod(
+        onSet("enclose", "find the smallest ellipsoid around a set that the method can prove"),
+      ).option("--redundant <file>", "for sprocedure: an ellipsoid around the set, as JSON"),
       SAVE_RESULT,
     ),
-  ).action(async (file: string, flags: Flags) =>
-    (await import("./enclose.js")).runEnclose(file, flags),
-  );
+  )
+    .addHelpText("after", MEANING)
+    .action(async (file: string, flags: Flags) =>
+      (await import("./enclose.js")).runEnclose(file, flags),
+    );
 
   withPlot(
     withReport(
@@ -60,6 +68,15 @@ export function createProgram(): Command {
     ),
   ).action(async (file: string, flags: Flags) =>
     (await import("./enclose.js")).runInscribe(file, flags),
+  );
+
+  withReport(
+    withSolver(
+      onSet("round", "map a polytope so that its largest inscribed ellipsoid is the unit ball"),
+    ),
+    "save the polytope and its map, as .json, .npz or .ine",
+  ).action(async (file: string, flags: Flags) =>
+    (await import("./round.js")).runRound(file, flags),
   );
 
   withReport(
@@ -167,8 +184,11 @@ export function createProgram(): Command {
       ).runBatch(files, flags, encloseOptions(flags));
     });
 
-  command("bench", "rerun the paper's experiments, or time the speed targets")
-    .argument("[suites...]", "polytopes, inventory, chipped (the default three), speed, peers")
+  command("bench", "rerun the paper's experiments, or time the library")
+    .argument(
+      "[suites...]",
+      "polytopes, inventory, chipped (the default three), speed, composed, real, systems, peers",
+    )
     .option("--full", "the paper's sizes and numbers of instances")
     .option("--seed <number>", "default: 1", number)
     .option("--time-limit <seconds>", "for each solve", number)
@@ -176,8 +196,8 @@ export function createProgram(): Command {
     .option("--shard <i/n>", "do one share of the cells (default: from a Slurm job array)")
     .option("--merge <files...>", "report on the shards' state files")
     .option("--instances <count>", "random instances in each cell", number)
-    .option("--rows <names>", "only the rows of speed and peers whose names start so", list)
-    .option("--files <files...>", "sets to time in the speed suite")
+    .option("--rows <names>", "only the timed rows whose names start so", list)
+    .option("--files <files...>", "sets for speed or real, or systems for systems")
     .addOption(choice("--format <name>", "default: markdown", ["markdown", "csv", "json"]))
     .option("--json", "the same as --format json")
     .option("--plot <folder>", "write SVG plots here")

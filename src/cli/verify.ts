@@ -17,8 +17,8 @@ export async function runVerify(
     throw invalidInput("Only one of the two files can be standard input.");
   const { set, warnings } = await readSetFile(file, flags);
   const result = (await readResult(resultFile)) as unknown as StoredResult;
-  const verdict = await withProgress(flags, () =>
-    verify(set, result, pick(flags, "exact", "inner", "timeLimit")),
+  const verdict = await withProgress(flags, (_, stop) =>
+    verify(set, result, { ...pick(flags, "exact", "inner", "timeLimit"), stop }),
   );
   report(flags, verdict, () => summarise(verdict, flags.inner), warnings);
   if (!verdict.valid) process.exitCode = 1;
