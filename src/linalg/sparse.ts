@@ -1,5 +1,5 @@
 import { requireMemory } from "../core/limits.js";
-import { type Matrix, stackRows, zeros } from "./matrix.js";
+import { applyMagnitudes, type Matrix, selectRows, stackRows, zeros } from "./matrix.js";
 
 /** Compressed rows. Row i has the entries from `start[i]` up to `start[i + 1]`, in rising columns. */
 export interface SparseMatrix {
@@ -65,6 +65,59 @@ export function stackAnyRows(blocks: readonly AnyMatrix[]): AnyMatrix {
     result.value.set(part.value, first);
     for (let i = 1; i <= part.rows; i++) result.start[top + i] = first + part.start[i];
     top += part.rows;
+  }
+  return result;
+}
+
+export function selectSparseRows(A: AnyMatrix, indices: ArrayLike<number>): SparseMatrix {
+  if (!isSparse(A)) return sparse(selectRows(A, indices));
+  let count = 0;
+  for (let i = 0; i < indices.length; i++) count += A.start[indices[i] + 1] - A.start[indices[i]];
+  const result = emptySparse(indices.length, A.cols, count);
+  for (let i = 0; i < indices.length; i++) {
+    const [first, end] = [A.start[indices[i]], A.start[indices[i] + 1]];
+    result.column.set(A.column.subarray(first, end), result.start[i]);
+    result.value.set(A.value.subarray(first, end), result.start[i]);
+    result.start[i + 1] = result.start[i] + end - first;
+  }
+  return result;
+}
+
+/** The rows of the identity with these numbers. */
+export function unitRows(columns: ArrayLike<number>, cols: number): SparseMatrix {
+  const result = emptySparse(columns.length, cols, columns.length);
+  result.start.forEach((_, i) => (result.start[i] = i));
+  result.column.set(columns);
+  result.value.fill(1);
+  return result;
+}
+
+/** [A x] */
+export function appendSparseColumn(A: SparseMatrix, x: Float64Array): SparseMatrix {
+  const count = x.reduce((total, entry) => total + (entry === 0 ? 0 : 1), A.value.length);
+  const result = emptySparse(A.rows, A.cols + 1, count);
+  for (let i = 0, next = 0; i < A.rows; i++) {
+    for (let e = A.start[i]; e < A.start[i + 1]; e++) {
+      result.column[next] = A.column[e];
+      result.value[next++] = A.value[e];
+    }
+    if (x[i] !== 0) {
+      result.column[next] = A.cols;
+      result.value[next++] = x[i];
+    }
+    result.start[i + 1] = next;
+  }
+  return result;
+}
+
+/** |A| |x|: the size of the terms in A x. */
+export function termSizes(A: AnyMatrix, x: ArrayLike<number>): Float64Array {
+  if (!isSparse(A)) return applyMagnitudes(A, x);
+  const result = new Float64Array(A.rows);
+  for (let i = 0; i < A.rows; i++) {
+    for (let e = A.start[i]; e < A.start[i + 1]; e++) {
+      result[i] += Math.abs(A.value[e] * x[A.column[e]]);
+    }
   }
   return result;
 }

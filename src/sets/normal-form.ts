@@ -2,11 +2,21 @@
 // The caller's numbers are kept as they came, so that a proof can be checked against them exactly.
 
 import type { Matrix } from "../linalg/matrix.js";
-import type { AnyMatrix } from "../linalg/sparse.js";
+import {
+  type AnyMatrix,
+  selectSparseRows,
+  sparse,
+  type SparseMatrix,
+  stackAnyRows,
+} from "../linalg/sparse.js";
 
 export interface Rows {
   S: AnyMatrix;
   t: Float64Array;
+}
+
+export interface SparseRows extends Rows {
+  S: SparseMatrix;
 }
 
 /** ‖Q(x − center) + q‖ ≤ 1 */
@@ -49,6 +59,21 @@ export type Piece = Summand[];
 export interface NormalSet {
   dimension: number;
   pieces: Piece[];
+}
+
+/** The inequalities, and then the equalities. */
+export function allRows({
+  inequalities,
+  equalities,
+}: Pick<Body, "inequalities" | "equalities">): SparseRows {
+  const t = new Float64Array(inequalities.t.length + equalities.t.length);
+  t.set(inequalities.t);
+  t.set(equalities.t, inequalities.t.length);
+  return { S: sparse(stackAnyRows([inequalities.S, equalities.S])), t };
+}
+
+export function pickRows({ S, t }: Rows, indices: ArrayLike<number>): SparseRows {
+  return { S: selectSparseRows(S, indices), t: Float64Array.from(indices, (j) => t[j]) };
 }
 
 export function bodiesOf(piece: Piece): Body[] {
