@@ -6,7 +6,7 @@
 #include "core/error.h"
 #include "core/parallel.h"
 #include "linalg/blas.h"
-#include "points/bounded_step.h"
+#include "linalg/bounded_quadratic.h"
 #include "points/selection.h"
 
 namespace loewner {

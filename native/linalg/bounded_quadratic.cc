@@ -1,4 +1,4 @@
-#include "points/bounded_step.h"
+#include "linalg/bounded_quadratic.h"
 
 #include <cmath>
 
@@ -10,6 +10,9 @@ namespace {
 // Relative to the diagonal: just enough to factor a singular Hessian through rounding.
 constexpr double kRidge = 1e-11;
 constexpr int kChangesPerVariable = 4;
+constexpr int kMaxGuesses = 8;
+// A candidate with this share of the decrease in sight is not worth another factorisation.
+constexpr double kGoodEnough = 0.9;
 
 // The Cholesky factor of H on a changing set of free variables.
 class FreeSet {
@@ -68,22 +71,85 @@ class FreeSet {
   std::vector<int> members_;
 };
 
+Vector slopeAt(const BoundedQuadratic& problem, const Vector& d) {
+  Vector slope = problem.gradient;
+  for (int i = 0; i < problem.H.rows; ++i) {
+    slope[i] += dot(problem.H.row(i), d.data(), i + 1);
+    if (d[i] != 0) axpy(d[i], problem.H.row(i), slope.data(), i);
+  }
+  return slope;
+}
+
+double valueAt(const BoundedQuadratic& problem, const Vector& d, const Vector& slope) {
+  const int size = d.size();
+  return (dot(problem.gradient.data(), d.data(), size) + dot(slope.data(), d.data(), size)) / 2;
+}
+
+// The minimiser with the held variables at their bounds and no bounds on the others.
+bool solveOnFace(const BoundedQuadratic& problem, const std::vector<char>& held, Matrix& factor,
+                 Vector& d) {
+  std::vector<int> free;
+  for (int i = 0; i < problem.H.rows; ++i) {
+    d[i] = held[i] ? -problem.room[i] : 0;
+    if (!held[i]) free.push_back(i);
+  }
+  Vector rhs = slopeAt(problem, d);
+  const int count = free.size();
+  factor.reshape(count, count);
+  for (int a = 0; a < count; ++a) {
+    const double* row = problem.H.row(free[a]);
+    for (int b = 0; b <= a; ++b) factor(a, b) = row[free[b]];
+    rhs[a] = -rhs[free[a]];
+  }
+  if (!cholesky(factor)) return false;
+  solveCholesky(factor, rhs.data());
+  for (int a = 0; a < count; ++a) d[free[a]] = rhs[a];
+  return true;
+}
+
 }  // namespace
 
-Vector boundedStep(ConstView H, const Vector& gradient, const Vector& room, double slopeTolerance,
-                   MatrixView scratch, const Control& control) {
+bool guessBounds(const BoundedQuadratic& problem, Vector& step, const Control& control) {
+  const auto& [H, gradient, room] = problem;
+  std::vector<char> held(H.rows);
+  for (int i = 0; i < H.rows; ++i) held[i] = room[i] <= 0 && gradient[i] > 0;
+  Matrix factor;
+  Vector d(H.rows);
+  double bestValue = 0;
+  for (int pass = 0; pass < kMaxGuesses && !control.shouldStop(); ++pass) {
+    if (!solveOnFace(problem, held, factor, d)) break;
+    const Vector slope = slopeAt(problem, d);
+    double inSight = valueAt(problem, d, slope);
+    for (int i = 0; i < H.rows; ++i) {
+      if (held[i] && slope[i] < 0) inSight -= slope[i] * slope[i] / H(i, i);
+      held[i] = held[i] ? slope[i] >= 0 : d[i] < -room[i];
+      d[i] = std::max(d[i], -room[i]);
+    }
+    const double value = valueAt(problem, d, slopeAt(problem, d));
+    if (value < bestValue) {
+      bestValue = value;
+      step = d;
+    }
+    if (inSight < 0 && bestValue < kGoodEnough * inSight) return true;
+  }
+  return false;
+}
+
+void exchangeBounds(const BoundedQuadratic& problem, double slopeTolerance, int maxChanges,
+                    MatrixView scratch, Vector& step, const Control& control) {
+  const auto& [H, gradient, room] = problem;
   const int size = H.rows;
-  Vector step(size), slope = gradient, move(size);
+  Vector slope = slopeAt(problem, step), move(size);
   std::vector<int> start;
   std::vector<char> isFree(size);
   for (int i = 0; i < size; ++i) {
-    if ((isFree[i] = room[i] > 0)) start.push_back(i);
+    if ((isFree[i] = room[i] + step[i] > 0)) start.push_back(i);
   }
   FreeSet free(H, scratch);
-  if (!free.assign(std::move(start))) return step;
+  if (!free.assign(std::move(start))) return;
   const std::vector<int>& members = free.members();
 
-  for (int change = 0; change < kChangesPerVariable * size && !control.shouldStop(); ++change) {
+  for (int change = 0; change < maxChanges && !control.shouldStop(); ++change) {
     const int count = members.size();
     for (int i = 0; i < count; ++i) move[i] = -slope[members[i]];
     free.solve(move.data());
@@ -116,6 +182,13 @@ Vector boundedStep(ConstView H, const Vector& gradient, const Vector& room, doub
     isFree[steepest] = true;
     free.add(steepest);
   }
+}
+
+Vector boundedStep(ConstView H, const Vector& gradient, const Vector& room, double slopeTolerance,
+                   MatrixView scratch, const Control& control) {
+  Vector step(H.rows);
+  exchangeBounds({H, gradient, room}, slopeTolerance, kChangesPerVariable * H.rows, scratch, step,
+                 control);
   return step;
 }
 
