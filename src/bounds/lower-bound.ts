@@ -24,7 +24,7 @@ import { boundFromVertices, type VertexBound } from "../solvers/kernels/vertices
 import { extremeMembers } from "./extremes.js";
 import { isPolytope } from "../prepare/kinds.js";
 import { fromBody, positionOf } from "../methods/geometry.js";
-import type { Member, Support } from "../methods/method.js";
+import type { Member, WeightedPoints } from "../methods/method.js";
 
 /** The search is a heuristic, so there is no use in solving for the weights more finely. */
 const WEIGHT_TOLERANCE = 1e-7;
@@ -35,7 +35,7 @@ const SEARCH_SECONDS = 20;
 const MOST_ROUNDS = 40;
 const ASCENT_STEPS = 4;
 
-export function supportInBody(problem: Problem, found: VertexBound): Support {
+export function supportInBody(problem: Problem, found: VertexBound): WeightedPoints {
   const members = range(found.points.rows).map((k) => ({
     piece: 0,
     offset: 0,
@@ -50,7 +50,7 @@ export async function findSupport(
   problem: Problem,
   around: FrameEllipsoid,
   context: Context,
-): Promise<Support> {
+): Promise<WeightedPoints> {
   if (context.deadline === Infinity)
     context = { ...context, deadline: Date.now() + 1000 * SEARCH_SECONDS };
   if (isPolytope(problem)) {
@@ -62,7 +62,7 @@ export async function findSupport(
   const random = createRandom(1);
   const K = problem.rank;
   let ellipsoid = triangular(around);
-  let support: Support = { weights: new Float64Array(0), members: [], lowerRadius: 0 };
+  let support: WeightedPoints = { weights: new Float64Array(0), members: [], lowerRadius: 0 };
   const spanning = await spanningMembers(problem, untimed);
   for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < 2; round++) {
     const starts = stackRows([

@@ -2,7 +2,7 @@
 
 import { applyAffine } from "../linalg/lapack.js";
 import { addVectors, apply, range, row, toArray } from "../linalg/matrix.js";
-import type { Member, Support } from "../methods/method.js";
+import type { Member, WeightedPoints } from "../methods/method.js";
 import type { Problem } from "../prepare/problem.js";
 import { noiseOf } from "../prepare/round-body.js";
 import { offsetChoices } from "../sets/normal-form.js";
@@ -13,7 +13,7 @@ const RETREAT = 4;
 /** The kernels' vertices satisfy their rows to this accuracy at least. */
 const VERTEX_ERROR = 1e-10;
 
-export function buildWitness(problem: Problem, { members, weights }: Support): PointWitness {
+export function buildWitness(problem: Problem, { members, weights }: WeightedPoints): PointWitness {
   const kept = range(members.length).filter((k) => weights[k] > 0);
   const shrink = new Map(
     problem.bodies.map((body) => [body, 1 - VERTEX_ERROR - RETREAT * noiseOf(body)]),

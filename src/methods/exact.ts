@@ -14,7 +14,13 @@ import { radiusOf } from "../ellipsoid/framed.js";
 import { hasBalls, isCloud, isPolytope } from "../prepare/kinds.js";
 import { fromBody, vertexProofs } from "./geometry.js";
 import { findSupport, supportInBody } from "../bounds/lower-bound.js";
-import { type Enclosure, type Method, type Settings, type Support, wantsSdp } from "./method.js";
+import {
+  type Enclosure,
+  type Method,
+  type Settings,
+  type WeightedPoints,
+  wantsSdp,
+} from "./method.js";
 
 /** A vertex is as accurate as its rows are independent, and the verifier finds it anew. */
 export const VERTEX_MARGIN = 2e-8;
@@ -71,7 +77,7 @@ export async function boundedCopositive(
   problem: Problem,
   settings: Settings,
   context: Context,
-): Promise<Enclosure & { support: Support }> {
+): Promise<Enclosure & { support: WeightedPoints }> {
   const enclosure = await copositive(
     problem,
     { ...settings, tolerance: settings.tolerance / 10 },
@@ -87,7 +93,7 @@ export async function tryExact(
   settings: Settings,
   context: Context,
   mostListed: number,
-): Promise<{ enclosure?: Enclosure; support?: Support }> {
+): Promise<{ enclosure?: Enclosure; support?: WeightedPoints }> {
   const tolerance = Math.max(settings.tolerance - 3 * VERTEX_MARGIN, settings.tolerance / 2);
   if (!isPolytope(problem) || wantsSdp(settings)) {
     return { enclosure: await byListing(problem, { ...settings, tolerance }, context, mostListed) };

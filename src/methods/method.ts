@@ -36,7 +36,7 @@ export interface Settings {
 }
 
 /** Weighted points of the set, in the problem's frame. */
-export interface Support {
+export interface WeightedPoints {
   weights: Float64Array;
   members: Member[];
   /** No ellipsoid around these points is smaller. */
@@ -56,7 +56,7 @@ export interface Enclosure extends FrameEllipsoid {
   /** Proven, relative, on the radius. */
   gap: number;
   solver: SolverUsed;
-  support?: Support;
+  support?: WeightedPoints;
   /** Added to the problem's margin. */
   margin?: number;
   /** Replaces the frame of the problem's one body in the certificate. */

@@ -8,7 +8,13 @@ import { likelyVertices } from "../../solvers/kernels/vertices.js";
 import { boundedCopositive, tryExact } from "../exact.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
 import { hasBalls, isCloud, isEllipsoid, isPolytope } from "../../prepare/kinds.js";
-import { type Enclosure, type Method, type Settings, type Support, wantsSdp } from "../method.js";
+import {
+  type Enclosure,
+  type Method,
+  type Settings,
+  type WeightedPoints,
+  wantsSdp,
+} from "../method.js";
 import { splitByNewton } from "./split-newton.js";
 import { splitBySdp } from "./split-sdp.js";
 
@@ -38,7 +44,10 @@ export const best: Method = async (problem, settings, context) => {
   let { support } = first;
   const goal = (): number => (1 + settings.tolerance) * support.lowerRadius;
   const open = (): boolean => !solved && radiusOf(enclosure) > goal() && secondsLeft(context) > 0;
-  const consider = (found?: Enclosure, reached: Support | undefined = found?.support): void => {
+  const consider = (
+    found?: Enclosure,
+    reached: WeightedPoints | undefined = found?.support,
+  ): void => {
     if (reached && reached.lowerRadius > support.lowerRadius) support = reached;
     if (found && radiusOf(found) < radiusOf(enclosure)) enclosure = found;
   };

@@ -1,19 +1,18 @@
 import { type Context, secondsLeft } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
 import type { Problem } from "../../prepare/problem.js";
-import { isCloud, isEllipsoid, isPolytope, isZonotope } from "../../prepare/kinds.js";
+import { isCloud, isEllipsoid, isEllipsoidSum, isPolytope } from "../../prepare/kinds.js";
 import { type Enclosure, type Method, type Settings, wantsSdp } from "../method.js";
 import { encloseByNewton } from "./newton.js";
 
 /** Above this rank an SDP takes minutes, too long to spend unasked on the last digits. */
 const LARGEST_FALLBACK_RANK = 50;
 
-/** The SDP has a block with a row for each generator, and takes seconds beyond this. */
-const MOST_GENERATORS_ON_CSDP = 40;
-
 // Loaded late, so that a polytope never pays for the modelling layer.
 const bySdp: Method = async (...args) => (await import("./generation.js")).encloseBySdp(...args);
 const byPoints: Method = async (...args) => (await import("./cloud.js")).encloseCloud(...args);
+const byFixedPoint: Method = async (...args) =>
+  (await import("./ellipsoid-sum.js")).encloseEllipsoidSum(...args);
 const asItIs: Method = async (problem) => (await import("./single.js")).encloseEllipsoid(problem);
 
 /** Theorems 2 and 4, with the remarks on images, unions and sums. */
@@ -26,10 +25,7 @@ export async function copositive(
   if (isPolytope(problem)) return kernelOrSdp(encloseByNewton, bySdp, problem, settings, context);
   if (isCloud(problem)) return kernelOrSdp(byPoints, bySdp, problem, settings, context);
   if (isEllipsoid(problem)) return asItIs(problem, settings, context);
-  const manyGenerators = problem.pieces[0].linear.cols > MOST_GENERATORS_ON_CSDP;
-  if (isZonotope(problem) && (manyGenerators || settings.solver === "newton")) {
-    return (await import("./zonotope.js")).encloseZonotope(problem, settings, context);
-  }
+  if (isEllipsoidSum(problem)) return byFixedPoint(problem, settings, context);
   requireSdpAllowed(settings, "this set");
   return bySdp(problem, settings, context);
 }

@@ -30,7 +30,7 @@ import type { Problem } from "../../prepare/problem.js";
 import { printed, reduced } from "./formulations.js";
 import { isCloud } from "../../prepare/kinds.js";
 import { radiusFromMoments } from "../geometry.js";
-import { type Enclosure, sdpSettings, type Settings, type Support } from "../method.js";
+import { type Enclosure, sdpSettings, type Settings, type WeightedPoints } from "../method.js";
 import { fitAround, type PieceGroup } from "./parts.js";
 import { buildRound, firstGuess, groupsOf, type Round } from "./working-sdp.js";
 
@@ -61,7 +61,9 @@ export async function generate(
   // The printed program keeps the paper's variables as the solver's own.
   const sdp = { ...sdpSettings(settings), form: asPrinted ? ("dual" as const) : ("auto" as const) };
   let best = fitAround(groups, guess);
-  let bound: Pick<Support, "lowerRadius"> & Partial<Support> = { lowerRadius: leastRadius(groups) };
+  let bound: Pick<WeightedPoints, "lowerRadius"> & Partial<WeightedPoints> = {
+    lowerRadius: leastRadius(groups),
+  };
   const gap = (): number => radiusOf(best) / bound.lowerRadius - 1;
 
   for (let count = 0, idle = 0; count < MOST_ROUNDS && idle <= MOST_IDLE_ROUNDS; count++) {
@@ -88,7 +90,7 @@ export async function generate(
     context.onProgress?.({ stage: "generation", iteration: count + 1, gap: gap() });
   }
   const { center, factor, proofs } = best;
-  const support = isCloud(problem) && bound.members ? (bound as Support) : undefined;
+  const support = isCloud(problem) && bound.members ? (bound as WeightedPoints) : undefined;
   return { center, factor, proofs, gap: gap(), solver: sdp.solver, support };
 }
 
@@ -153,7 +155,7 @@ function readDual(
   return { lowerRadius: radiusFromMoments(total), weights: masses.map((m) => m / mass), added };
 }
 
-function membersOf(groups: PieceGroup[]): Support["members"] {
+function membersOf(groups: PieceGroup[]): WeightedPoints["members"] {
   return groups.flatMap(({ points }, piece) =>
     points.map((offset) => ({ piece, offset, v: new Float64Array(0) })),
   );
