@@ -1,13 +1,11 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { enclose, inscribe, verify } from "../../src/index.js";
 import { readSet } from "../../src/io/index.js";
+import { referenceCases } from "../support/cases.js";
 import { expectClose, expectProven } from "../support/sets.js";
 import { hasShared, sharedJson, sharedPath } from "../support/shared.js";
 
-const cases = hasShared
-  ? ["polytopes", "sets", "hard"].flatMap((name) => sharedJson(`cases/${name}.json`))
-  : JSON.parse(readFileSync(new URL("../fixtures/sets/reference.json", import.meta.url), "utf8"));
+const cases = ["polytopes", "sets", "hard"].flatMap(referenceCases);
 
 const HAS_KERNEL = ["copositive", "exact", "smvie"];
 
@@ -24,11 +22,7 @@ describe.each(cases)(
       expectClose(result.ellipsoid.radius, radius[method], 1e-5);
       if (rank !== undefined) expect(result.ellipsoid.rank).toBe(rank);
       for (const vertex of vertices) expect(result.ellipsoid.contains(vertex, 1e-6)).toBe(true);
-      await expectProven(
-        set,
-        result,
-        method === "exact" && result.ellipsoid.rank > 5 ? [false] : undefined,
-      );
+      await expectProven(set, result);
     });
 
     test.each(inscribedRadius ? ["newton", "csdp"] : [])("inscribe on %s", async (solver) => {

@@ -17,7 +17,7 @@ import {
   zeros,
 } from "../../../src/linalg/matrix.js";
 import { inscribePolytope } from "../../../src/solvers/kernels/inscribe.js";
-import { hasShared, sharedJson } from "../../support/shared.js";
+import { referenceCases } from "../../support/cases.js";
 import {
   crossPolytope,
   expired,
@@ -92,8 +92,8 @@ describe("inscribePolytope", () => {
     expect(await optimalRadius({ S, t })).toBeCloseTo(0.5, 8);
   });
 
-  test.skipIf(!hasShared)("agrees with the reference radii", async () => {
-    for (const { set, inscribedRadius } of sharedJson("cases/polytopes.json")) {
+  test("agrees with the reference radii", async () => {
+    for (const { set, inscribedRadius } of referenceCases("polytopes")) {
       if (inscribedRadius) expect((await optimalRadius(set)) / inscribedRadius).toBeCloseTo(1, 6);
     }
   });
