@@ -5,12 +5,7 @@
 #include "core/parallel.h"
 #include "linalg/blas.h"
 
-// Fusing a product into the next sum would destroy the error terms.
-#if defined(__clang__)
-#pragma clang fp contract(off)
-#else
-#pragma GCC optimize("fp-contract=off")
-#endif
+LOEWNER_UNFUSED
 
 namespace loewner {
 namespace {

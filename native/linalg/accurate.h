@@ -2,6 +2,14 @@
 
 #include "linalg/matrix.h"
 
+// Stands at the top of a file with error-free transformations. Fusing a product into the next sum
+// would destroy their error terms.
+#if defined(__clang__)
+#define LOEWNER_UNFUSED _Pragma("clang fp contract(off)")
+#else
+#define LOEWNER_UNFUSED _Pragma("GCC optimize(\"fp-contract=off\", \"no-trapping-math\")")
+#endif
+
 namespace loewner {
 
 // A B with each entry as if summed in twice the working precision and rounded once.

@@ -1,26 +1,14 @@
-import {
-  cholesky,
-  transposeTimes,
-  multiplyAccurately,
-  multiplyCompensated,
-} from "../linalg/lapack.js";
-import {
-  add,
-  at,
-  type Matrix,
-  rowNorms,
-  stackRows,
-  tabulate,
-  transpose,
-  zeros,
-} from "../linalg/matrix.js";
+import { cholesky, solveLowerTransposed } from "../linalg/lapack.js";
+import { at, identity, type Matrix, symmetrise, zeros } from "../linalg/matrix.js";
+import { type AnyMatrix, isSparse } from "../linalg/sparse.js";
+import type { Interval } from "./interval.js";
 
 /** Row `targets[k]` of the result gains `weights[k]` times row `sources[k]`. */
 export interface Mixture {
   rows: number;
-  targets: ArrayLike<number>;
-  sources: ArrayLike<number>;
-  weights: ArrayLike<number>;
+  targets: Int32Array;
+  sources: Int32Array;
+  weights: Float64Array;
 }
 
 export interface Sized {
@@ -28,11 +16,17 @@ export interface Sized {
   readonly cols: number;
 }
 
-/** The matrix operations of a check, so that one checker serves doubles and exact numbers. */
+/**
+ * The matrix operations of a check, so that one checker serves every precision. An M is a set of
+ * matrices, and each result holds the exact one for every choice from the operands.
+ */
 export interface Arithmetic<M extends Sized> {
+  /** No operation rounds. */
   readonly exact: boolean;
-  of(A: Matrix): M;
-  /** The nearest doubles. */
+  of(A: Interval): M;
+  /** An interval in doubles that holds A. */
+  enclose(A: M): Interval;
+  /** Doubles near A, on which no proof may rest. */
   approximate(A: M): Matrix;
   multiply(A: M, B: M): M;
   /** AᵀB */
@@ -41,57 +35,67 @@ export interface Arithmetic<M extends Sized> {
   /** A + factor·B */
   add(A: M, B: M, factor: number): M;
   stack(blocks: M[]): M;
+  select(A: M, rows: ArrayLike<number>): M;
   mix(A: M, mixture: Mixture): M;
-  /** The first row with a norm above its bound, or −1. */
+  /** The first row whose norm is not proven to be within its bound, or −1. */
   firstLongRow(A: M, bound: (row: number) => number): number;
-  /** A − B is positive definite, for symmetric matrices. */
+  /** It is proven that zᵀAz > zᵀBz for all z ≠ 0. Neither needs to be symmetric. */
   exceeds(A: M, B: M): boolean;
 }
 
-/** Up to this many operations, every entry of a product is worth summing in double length. */
-const SMALL_PRODUCT = 3e7;
+/** Each pass gains about twelve digits of conditioning. */
+const PRECONDITIONING_PASSES = 3;
 
-export const DOUBLES: Arithmetic<Matrix> = {
-  exact: false,
-  of: (A) => A,
-  approximate: (A) => A,
-  multiply: (A, B) =>
-    (A.rows * A.cols * B.cols < SMALL_PRODUCT ? multiplyCompensated : multiplyAccurately)(A, B),
-  inner: transposeTimes,
-  transpose,
-  add,
-  stack: (blocks) => stackRows(blocks),
-  mix({ cols, data }, { rows, targets, sources, weights }) {
-    const result = zeros(rows, cols);
-    for (let k = 0; k < targets.length; k++) {
-      const [to, from, weight] = [targets[k] * cols, sources[k] * cols, weights[k]];
-      for (let j = 0; j < cols; j++) result.data[to + j] += weight * data[from + j];
-    }
-    return result;
-  },
-  firstLongRow: (A, bound) => rowNorms(A).findIndex((length, i) => !(length <= bound(i))),
-  // The diagonal gives up what rounding could have added, so that a pass is not an accident of it.
-  exceeds(A, B) {
-    const doubt = (i: number): number =>
-      2 * (A.rows + 2) * Number.EPSILON * (Math.abs(at(A, i, i)) + Math.abs(at(B, i, i)));
-    const difference = tabulate(
-      A.rows,
-      A.cols,
-      (i, j) => at(A, i, j) - at(B, i, j) - (i === j ? doubt(i) : 0),
-    );
-    return cholesky(difference) !== undefined;
-  },
-};
+/**
+ * If TᵀHT is definite then T is invertible, and H is definite too. So T needs no accuracy: from a
+ * floating-point Cholesky factor, it brings H nearer the identity, where `test` can decide.
+ */
+export function isDefinite<M extends Sized>(
+  math: Arithmetic<M>,
+  H: M,
+  test: (H: Interval) => boolean,
+): boolean {
+  for (let pass = 0; !test(math.enclose(H)); pass++) {
+    const T = pass < PRECONDITIONING_PASSES && whitening(math.approximate(H));
+    if (!T) return false;
+    H = math.inner(math.of(T), math.multiply(H, math.of(T)));
+  }
+  return true;
+}
+
+/** An upper triangular T with TᵀHT near the identity, unless H is plainly not definite. */
+export function whitening(H: Matrix): Matrix | undefined {
+  const raised = symmetrise(H);
+  for (let i = 0; i < H.rows; i++) {
+    raised.data[i * (H.rows + 1)] = at(H, i, i) * (1 + 4 * H.rows * Number.EPSILON);
+  }
+  const root = raised.data.every(Number.isFinite) && cholesky(raised);
+  const T = root && solveLowerTransposed(root, identity(H.rows));
+  return T && T.data.every(Number.isFinite) ? T : undefined;
+}
+
+/** S·A, where only the entries that a sparse S stores cost anything. */
+export function multiplyAny<M extends Sized>(math: Arithmetic<M>, S: AnyMatrix, A: M): M {
+  if (!isSparse(S)) return math.multiply(math.of(S), A);
+  const targets = new Int32Array(S.value.length);
+  for (let i = 0; i < S.rows; i++) targets.fill(i, S.start[i], S.start[i + 1]);
+  return math.mix(A, { rows: S.rows, targets, sources: S.column, weights: S.value });
+}
 
 /** The given rows of A, each times its weight. */
 export function pickRows<M extends Sized>(
   math: Arithmetic<M>,
   A: M,
   sources: ArrayLike<number>,
-  weights: ArrayLike<number> = new Float64Array(sources.length).fill(1),
+  weights?: ArrayLike<number>,
 ): M {
-  const targets = Int32Array.from(sources, (_, k) => k);
-  return math.mix(A, { rows: sources.length, targets, sources, weights });
+  if (!weights) return math.select(A, sources);
+  return math.mix(A, {
+    rows: sources.length,
+    targets: new Int32Array(sources.length).map((_, k) => k),
+    sources: Int32Array.from(sources),
+    weights: Float64Array.from(weights),
+  });
 }
 
 /** (A + Aᵀ)/2 */

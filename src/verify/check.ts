@@ -16,7 +16,8 @@ import {
   soleBody,
 } from "../sets/normal-form.js";
 import { THICKNESS } from "../core/tolerances.js";
-import { type Arithmetic, DOUBLES, type Sized } from "./arithmetic.js";
+import type { Arithmetic, Sized } from "./arithmetic.js";
+import { DOUBLE_DOUBLES } from "./interval.js";
 import { EXACT } from "./dyadic.js";
 import { type CheckedEllipsoid, checkShape, checkSize } from "./ellipsoid.js";
 import { checkInner } from "./inner.js";
@@ -75,7 +76,7 @@ export async function checkClaim(claim: Claim): Promise<Verdict> {
     const certificate = readObject(fields.certificate, "certificate");
     const thickness = await (exact
       ? checkContainment(EXACT, claim, checked, certificate)
-      : checkContainment(DOUBLES, claim, checked, certificate));
+      : checkContainment(DOUBLE_DOUBLES, claim, checked, certificate));
     const verdict: Verdict = { valid: true, exact, ...(thickness !== undefined && { thickness }) };
     if (fields.lowerBound === undefined || fields.lowerBound === null) return verdict;
     checkLowerBound(set, ellipsoid, fields.lowerBound, certificate);

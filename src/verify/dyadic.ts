@@ -1,15 +1,17 @@
 // Exact arithmetic. A double is an integer times a power of two, and so are sums and products of them.
+// No operation here rounds: a radius comes only from an operand that had one.
 
-import { cholesky, solveLowerTransposed } from "../linalg/lapack.js";
-import { identity, type Matrix, zeros } from "../linalg/matrix.js";
-import type { Arithmetic } from "./arithmetic.js";
+import { type Matrix, selectRows, stackRows, transpose, zeros } from "../linalg/matrix.js";
+import { type Arithmetic, isDefinite, type Mixture } from "./arithmetic.js";
+import { DOUBLES, type Interval, isPlainlyDefinite, roundUp } from "./interval.js";
 
-/** Entry e is integers[e]·2^exponent. */
+/** Entry e is integers[e]·2^exponent, to within that of `radius`. */
 export interface Dyadic {
   rows: number;
   cols: number;
   integers: bigint[];
   exponent: number;
+  radius?: Matrix;
 }
 
 const bits = new DataView(new ArrayBuffer(8));
@@ -30,15 +32,35 @@ function fromDoubles(values: ArrayLike<number>): Pick<Dyadic, "integers" | "expo
   return { integers, exponent: exponent === Infinity ? 0 : exponent };
 }
 
-/** In two steps, since 2^power alone may not be a double. */
+/** 2^power for power from −1074 to 1023. The operator ** need not be exact. */
+const POWERS_OF_TWO = new Float64Array(2098);
+for (let k = 0, power = Number.MIN_VALUE; k < 2098; k++, power *= 2) POWERS_OF_TWO[k] = power;
+
+/** In two steps, since 2^power alone may not be a double. Exact unless the result is not normal. */
 function scaleByPower(value: number, power: number): number {
+  if (Math.abs(power) > 2040) return value * (power > 0 ? Infinity : 0);
   const half = Math.trunc(power / 2);
-  return value * 2 ** half * 2 ** (power - half);
+  return value * POWERS_OF_TWO[1074 + half] * POWERS_OF_TWO[1074 + power - half];
 }
 
-function toDouble(integer: bigint, exponent: number): number {
-  for (; !Number.isFinite(Number(integer)); exponent += 900) integer >>= 900n;
-  return integer === 0n ? 0 : scaleByPower(Number(integer), exponent);
+/** An integer is cut to these bits before it becomes two doubles. */
+const KEPT_BITS = 128;
+
+function enclose({ rows, cols, integers, exponent, radius: given }: Dyadic): Interval {
+  const [data, low, radius] = [0, 1, 2].map(() => new Float64Array(rows * cols));
+  integers.forEach((integer, e) => {
+    radius[e] = given?.data[e] ?? 0;
+    if (integer === 0n) return;
+    const dropped = Math.max(0, 4 * integer.toString(16).length - KEPT_BITS);
+    const kept = integer >> BigInt(dropped);
+    const high = Number(kept);
+    data[e] = scaleByPower(high, exponent + dropped);
+    const lowPart = scaleByPower(Number(kept - BigInt(high)), exponent + dropped);
+    low[e] = Math.abs(lowPart) <= (Number.EPSILON / 2) * Math.abs(data[e]) ? lowPart : 0;
+    // Cutting and rounding the low part lose under ε²/2 of the entry, and underflow a few units.
+    radius[e] = roundUp(radius[e] + Number.EPSILON * Number.EPSILON * Math.abs(data[e]), 8);
+  });
+  return { rows, cols, data, low, radius };
 }
 
 function atExponent({ integers, exponent }: Dyadic, lower: number): bigint[] {
@@ -47,16 +69,21 @@ function atExponent({ integers, exponent }: Dyadic, lower: number): bigint[] {
 }
 
 const isZero = ({ integers }: Dyadic): boolean => integers.every((integer) => integer === 0n);
-const magnitude = (integer: bigint): bigint => (integer < 0n ? -integer : integer);
 
-function of({ rows, cols, data }: Matrix): Dyadic {
-  return { rows, cols, ...fromDoubles(data) };
+/** The part of A that is not known: an interval around zero. */
+function doubtOf({ rows, cols, radius }: Dyadic): Interval {
+  return { ...zeros(rows, cols), radius: radius?.data };
 }
 
-function approximate({ rows, cols, integers, exponent }: Dyadic): Matrix {
-  const result = zeros(rows, cols);
-  integers.forEach((integer, e) => (result.data[e] = toDouble(integer, exponent)));
-  return result;
+/** `doubt` is an interval whose midpoint is zero. */
+function radiusOf({ rows, cols, radius }: Interval): Matrix | undefined {
+  return radius && { rows, cols, data: radius };
+}
+
+function of({ rows, cols, data, low, radius }: Interval): Dyadic {
+  const high = { rows, cols, ...fromDoubles(data) };
+  const middle = low ? add(high, { rows, cols, ...fromDoubles(low) }, 1) : high;
+  return { ...middle, radius: radius && { rows, cols, data: radius } };
 }
 
 function multiply(A: Dyadic, B: Dyadic): Dyadic {
@@ -65,16 +92,28 @@ function multiply(A: Dyadic, B: Dyadic): Dyadic {
     for (let k = 0; k < A.cols; k++) {
       const weight = A.integers[i * A.cols + k];
       if (weight === 0n) continue;
-      for (let j = 0; j < B.cols; j++)
+      for (let j = 0; j < B.cols; j++) {
         integers[i * B.cols + j] += weight * B.integers[k * B.cols + j];
+      }
     }
   }
-  return { rows: A.rows, cols: B.cols, integers, exponent: A.exponent + B.exponent };
+  const product = { rows: A.rows, cols: B.cols, integers, exponent: A.exponent + B.exponent };
+  if (!A.radius && !B.radius) return product;
+  // (a + δa)(b + δb) − ab = δa·(b + δb) + a·δb
+  const fromA = DOUBLES.multiply(doubtOf(A), enclose(B));
+  const fromB = DOUBLES.multiply(enclose(A), doubtOf(B));
+  return { ...product, radius: radiusOf(DOUBLES.add(fromA, fromB, 1)) };
 }
 
-function transpose({ rows, cols, integers, exponent }: Dyadic): Dyadic {
+function turn({ rows, cols, integers, exponent, radius }: Dyadic): Dyadic {
   const turned = integers.map((_, e) => integers[(e % rows) * cols + Math.floor(e / rows)]);
-  return { rows: cols, cols: rows, integers: turned, exponent };
+  return {
+    rows: cols,
+    cols: rows,
+    integers: turned,
+    exponent,
+    radius: radius && transpose(radius),
+  };
 }
 
 function add(A: Dyadic, B: Dyadic, factor: number): Dyadic {
@@ -84,81 +123,73 @@ function add(A: Dyadic, B: Dyadic, factor: number): Dyadic {
     integers: B.integers.map((integer) => integer * weight.integers[0]),
     exponent: B.exponent + weight.exponent,
   };
-  if (isZero(A)) return scaled;
-  if (isZero(scaled)) return A;
+  const radius = (A.radius ?? B.radius) && radiusOf(DOUBLES.add(doubtOf(A), doubtOf(B), factor));
+  if (isZero(A)) return { ...scaled, radius };
+  if (isZero(scaled)) return { ...A, radius };
   const exponent = Math.min(A.exponent, scaled.exponent);
   const addends = atExponent(scaled, exponent);
+  const integers = atExponent(A, exponent).map((integer, e) => integer + addends[e]);
+  return { ...A, exponent, integers, radius };
+}
+
+function stack(blocks: Dyadic[]): Dyadic {
+  const exponent = blocks.reduce((least, block) => Math.min(least, block.exponent), Infinity);
+  const doubtful = blocks.some(({ radius }) => radius);
   return {
-    ...A,
+    rows: blocks.reduce((count, { rows }) => count + rows, 0),
+    cols: blocks[0].cols,
+    integers: blocks.flatMap((block) => atExponent(block, exponent)),
     exponent,
-    integers: atExponent(A, exponent).map((integer, e) => integer + addends[e]),
+    radius: doubtful ? stackRows(blocks.map((A) => A.radius ?? zeros(A.rows, A.cols))) : undefined,
   };
 }
 
-/**
- * With T from a floating-point Cholesky factor, TᵀHT is nearly the identity. If it is diagonally
- * dominant it is definite, so T is invertible and H is definite too. T needs no accuracy for that.
- */
-function isDefinite(H: Dyadic): boolean {
-  for (let pass = 0; pass < 3; pass++) {
-    const rounded = approximate(H);
-    for (let i = 0; i < H.rows; i++)
-      rounded.data[i * (H.rows + 1)] *= 1 + 4 * H.rows * Number.EPSILON;
-    const root = cholesky(rounded);
-    if (!root) return false;
-    const T = of(solveLowerTransposed(root, identity(H.rows)));
-    H = multiply(transpose(T), multiply(H, T));
-    if (isDominant(H)) return true;
-  }
-  return false;
+function select({ cols, integers, exponent, radius }: Dyadic, rows: ArrayLike<number>): Dyadic {
+  const chosen = Array.from(rows).flatMap((i) => integers.slice(i * cols, (i + 1) * cols));
+  const doubt = radius && selectRows(radius, rows);
+  return { rows: rows.length, cols, integers: chosen, exponent, radius: doubt };
 }
 
-function isDominant({ rows, integers }: Dyadic): boolean {
+function mix(A: Dyadic, mixture: Mixture): Dyadic {
+  const { rows, targets, sources } = mixture;
+  const { cols } = A;
+  const weights = fromDoubles(mixture.weights);
+  const integers = new Array<bigint>(rows * cols).fill(0n);
+  weights.integers.forEach((weight, k) => {
+    for (let j = 0; j < cols; j++) {
+      integers[targets[k] * cols + j] += weight * A.integers[sources[k] * cols + j];
+    }
+  });
+  const radius = A.radius && radiusOf(DOUBLES.mix(doubtOf(A), mixture));
+  return { rows, cols, integers, exponent: A.exponent + weights.exponent, radius };
+}
+
+function firstLongRow(A: Dyadic, bound: (row: number) => number): number {
+  if (A.radius) return DOUBLES.firstLongRow(enclose(A), bound);
+  const { rows, cols, integers, exponent } = A;
   for (let i = 0; i < rows; i++) {
-    const entries = integers.slice(i * rows, (i + 1) * rows);
-    if (2n * entries[i] <= entries.reduce((total, entry) => total + magnitude(entry), 0n))
-      return false;
+    let squares = 0n;
+    for (let j = i * cols; j < (i + 1) * cols; j++) squares += integers[j] * integers[j];
+    const limit = fromDoubles([bound(i)]);
+    const shift = BigInt(2 * (limit.exponent - exponent));
+    // Shifting right rounds down, which is exact when comparing with an integer.
+    if (limit.integers[0] < 0n || squares > (limit.integers[0] ** 2n) << shift) return i;
   }
-  return true;
+  return -1;
 }
 
 export const EXACT: Arithmetic<Dyadic> = {
   exact: true,
   of,
-  approximate,
+  enclose,
+  approximate: (A) => DOUBLES.approximate(enclose(A)),
   multiply,
-  inner: (A, B) => multiply(transpose(A), B),
-  transpose,
+  inner: (A, B) => multiply(turn(A), B),
+  transpose: turn,
   add,
-  stack(blocks) {
-    const exponent = Math.min(...blocks.map((block) => block.exponent));
-    const integers = blocks.flatMap((block) => atExponent(block, exponent));
-    return {
-      rows: blocks.reduce((count, { rows }) => count + rows, 0),
-      cols: blocks[0].cols,
-      integers,
-      exponent,
-    };
-  },
-  mix({ cols, integers, exponent }, { rows, targets, sources, weights }) {
-    const exact = fromDoubles(weights);
-    const mixed = new Array<bigint>(rows * cols).fill(0n);
-    exact.integers.forEach((weight, k) => {
-      for (let j = 0; j < cols; j++)
-        mixed[targets[k] * cols + j] += weight * integers[sources[k] * cols + j];
-    });
-    return { rows, cols, integers: mixed, exponent: exponent + exact.exponent };
-  },
-  firstLongRow({ rows, cols, integers, exponent }, bound) {
-    for (let i = 0; i < rows; i++) {
-      let squares = 0n;
-      for (let j = i * cols; j < (i + 1) * cols; j++) squares += integers[j] * integers[j];
-      const limit = fromDoubles([bound(i)]);
-      const shift = BigInt(2 * (limit.exponent - exponent));
-      // Shifting right rounds down, which is exact when comparing with an integer.
-      if (limit.integers[0] < 0n || squares > (limit.integers[0] ** 2n) << shift) return i;
-    }
-    return -1;
-  },
-  exceeds: (A, B) => isDefinite(add(A, B, -1)),
+  stack,
+  select,
+  mix,
+  firstLongRow,
+  exceeds: (A, B) => isDefinite(EXACT, add(A, B, -1), isPlainlyDefinite),
 };

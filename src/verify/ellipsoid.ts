@@ -17,7 +17,8 @@ import {
   scale,
 } from "../linalg/matrix.js";
 import { invertAxes } from "../linalg/shape.js";
-import { type Arithmetic, DOUBLES, type Sized, symmetricPart } from "./arithmetic.js";
+import { type Arithmetic, type Sized, symmetricPart } from "./arithmetic.js";
+import { DOUBLE_DOUBLES as DOUBLES } from "./interval.js";
 import { demand } from "./refusal.js";
 import type { Target } from "./system.js";
 

@@ -97,7 +97,9 @@ function termForm<M extends Sized>(constraints: Constraints<M>, term: Fields, pl
   if (type === "pairs") {
     const pairs = readMatrix(term.pairs, `${place}.pairs`, { cols: 2 });
     const { slacks, at } = constraints.table(pairs.data, place);
-    const [targets, sources] = [0, 1].map((end) => range(pairs.rows).map((p) => at[2 * p + end]));
+    const [targets, sources] = [0, 1].map((end) =>
+      Int32Array.from(range(pairs.rows), (p) => at[2 * p + end]),
+    );
     const partners = math.mix(slacks, {
       rows: slacks.rows,
       targets,
