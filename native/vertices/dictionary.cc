@@ -5,6 +5,7 @@
 #include "core/parallel.h"
 #include "linalg/accurate.h"
 #include "linalg/blas.h"
+#include "vertices/lanes.h"
 
 namespace loewner {
 namespace {
@@ -15,20 +16,9 @@ constexpr double kRoundDown = 1 - 0x1p-50;
 // A basis with a rate above this is ill conditioned, and its rates need refining too.
 constexpr double kSteepRate = 1e3;
 
-// The loops are so short that set-up and tails would cost more than the arithmetic, so they are
-// written on whole vectors, and rows are padded to match.
-constexpr int kLanes = 4;
-typedef double Lanes __attribute__((vector_size(8 * kLanes), aligned(8), may_alias));
 typedef uint64_t Tallies __attribute__((vector_size(8 * kLanes)));
 
-int padded(int count) { return (count + kLanes - 1) / kLanes * kLanes; }
-
-inline const Lanes& lanesAt(const double* x) { return *reinterpret_cast<const Lanes*>(x); }
-inline Lanes& lanesAt(double* x) { return *reinterpret_cast<Lanes*>(x); }
-inline double largest(const Lanes& x) {
-  return std::max(std::max(x[0], x[1]), std::max(x[2], x[3]));
-}
-inline uint64_t total(const Tallies& x) { return x[0] + x[1] + x[2] + x[3]; }
+inline uint64_t tallied(const Tallies& x) { return x[0] + x[1] + x[2] + x[3]; }
 
 LOEWNER_VECTORISED int invert(const double* slacks, int width, double tie, double tight,
                               double* inverses) {
@@ -38,7 +28,7 @@ LOEWNER_VECTORISED int invert(const double* slacks, int width, double tie, doubl
     lanesAt(inverses + j) = 1 / ((slack > 0 ? slack : 0) + tie);
     count += slack <= tight ? Tallies{1, 1, 1, 1} : Tallies{};
   }
-  return total(count);
+  return tallied(count);
 }
 
 // Harris's two passes: the longest step that leaves no slack below −tie, and the rows met by then.
@@ -59,7 +49,7 @@ LOEWNER_VECTORISED int findBlocker(const double* rates, const double* slacks, co
     const Lanes fall = -lanesAt(rates + j), needed = lanesAt(slacks + j) * pace;
     tallies += fall >= (needed > pivot ? needed : pivot) ? labels : Tallies{};
   }
-  const uint64_t tally = total(tallies);
+  const uint64_t tally = tallied(tallies);
   if (tally % kNextRow == 1) return tally / kNextRow;
 
   int first = -1;
@@ -131,7 +121,7 @@ void Dictionary::setObjective(const Basis& rows, const Vector& weights) {
   const int K = dimension();
   for (int edge = 0; edge < K; ++edge) {
     double sum = 0;
-    for (int k = 0; k < K; ++k) sum += weights[k] * rate(edge, rows[k]);
+    for (int k = 0; k < K; ++k) sum -= weights[k] * rate(edge, rows[k]);
     table_(edge, slackWidth_ + K) = sum;
   }
 }
@@ -171,7 +161,7 @@ bool Dictionary::load(const Dictionary& origin, Basis basis) {
   return true;
 }
 
-void Dictionary::refine(const Dictionary& origin, ConstView S, const Ellipsoid& frame) {
+void Dictionary::refine(const Dictionary& origin, ConstView S) {
   const int K = dimension();
   Vector v(K), residuals(K), exact(table_.cols);
   const bool rates = precision_.refinement == Refinement::kFull ||
@@ -180,8 +170,7 @@ void Dictionary::refine(const Dictionary& origin, ConstView S, const Ellipsoid& 
   for (int i = rates ? 0 : K; i <= K; ++i) {
     const bool isEdge = i < K;
     std::copy_n(table_.row(i), table_.cols, exact.data());
-    v = frame.center;
-    gemv(1, frame.factor, kPlain, exact.data() + slackWidth_, isEdge ? 0 : 1, v.data());
+    std::copy_n(exact.data() + slackWidth_, K, v.data());
     for (int j = 0; j < rows_; ++j) {
       exact[j] = -compensatedDot(S.row(j), v.data(), K, isEdge ? 0 : -origin.slacks()[j]);
     }

@@ -78,7 +78,7 @@ class Dictionary {
   // The objective's rate of change.
   double gain(int edge) const { return direction(edge)[dimension()]; }
 
-  // Sets the objective to Σ weights[k]·slack(rows[k]).
+  // Sets the objective to Σ weights[k]·S(rows[k])·v.
   void setObjective(const Basis& rows, const Vector& weights);
   void reverse(int freeEdge);
 
@@ -93,7 +93,8 @@ class Dictionary {
   // Computes a basis afresh. False if it is singular.
   bool load(const Dictionary& origin, Basis basis);
   // Corrects the entries by their residuals, so that even tiny ones have correct digits.
-  void refine(const Dictionary& origin, ConstView S, const Ellipsoid& frame);
+  // The frame must be the unit ball.
+  void refine(const Dictionary& origin, ConstView S);
 
  private:
   int rows_;

@@ -4,138 +4,143 @@
 #include <numeric>
 
 #include "linalg/blas.h"
-#include "vertices/climber.h"
+#include "points/selection.h"
+#include "vertices/cutting_order.h"
+#include "vertices/dictionary.h"
+#include "vertices/rounding.h"
+#include "vertices/row_sets.h"
 
 namespace loewner {
 namespace {
 
-// For a unit ray and a unit row, a slack below the first is zero and one above the second is not.
-constexpr double kZeroSlack = 1e-11;
-constexpr double kClearSlack = 1e-8;
-constexpr int kSamplesPerDimension = 8;
-// Samples are matched with vertices, and their slacks with each other, to this.
-constexpr double kSampleAccuracy = 1e-8;
+// A corner this near a row is tight on it. That merges the clusters into which rounding splits a
+// degenerate vertex, and costs the level about as much.
+constexpr double kTight = 1e-10;
 // A step on a word of bits takes as long as this many multiplications in a dictionary.
 constexpr double kWorkPerWord = 2;
 constexpr double kWorkPerCheck = 1e7;
 
-using Bits = std::vector<uint64_t>;
-
-struct Ray {
-  Vector direction;
-  Bits tight;  // Among the rows so far.
-  double slack = 0;
-};
-
-void normalise(Vector& x) {
-  const double length = std::sqrt(dot(x.data(), x.data(), x.size()));
-  for (double& entry : x) entry /= length;
-}
-
-// The combination of a and b, with a positive share of a, that has no slack.
-Vector crossing(const Ray& a, const Ray& b) {
-  Vector result = a.direction;
-  axpy(-a.slack / b.slack, b.direction.data(), result.data(), result.size());
-  normalise(result);
-  return result;
-}
-
-class Cone {
+// {p : rows·p ≤ 1} for the rows so far, of which the first K + 1 surround the origin.
+class Corners {
  public:
-  Cone(const EnumerationTask& task, double budget)
-      : task_(task), budget_(budget), size_(task.S.cols + 1), done_((task.S.rows + 63) / 64) {
-    for (int k = 0; k < size_; ++k) {
-      lines_.push_back({Vector(size_), {}});
-      lines_.back().direction[k] = 1;
-    }
-  }
+  Corners(const EnumerationTask& task, ConstView rows, double budget)
+      : task_(task), rows_(rows), K_(rows.cols), budget_(budget) {}
 
   Outcome outcome() const { return outcome_; }
+  int size() const { return tight_.size(); }
+  const double* point(int corner) const { return &points_[std::size_t{1} * corner * K_]; }
 
-  void cut(const double* row) {
-    Vector normal(size_, 1);
-    for (int k = 1; k < size_; ++k) normal[k] = -row[k - 1];
-    normalise(normal);
-    for (auto* group : {&lines_, &rays_}) {
-      for (Ray& ray : *group) {
-        ray.slack = dot(normal.data(), ray.direction.data(), size_);
-        if (std::abs(ray.slack) <= kZeroSlack) ray.slack = 0;
-        if (ray.slack != 0 && std::abs(ray.slack) < kClearSlack) outcome_ = Outcome::kUnsound;
-      }
-    }
-    if (!spend(size_ * rays_.size())) return;
-    if (!splitLine()) replaceOutsideRays();
-    const uint64_t bit = uint64_t{1} << count_ % 64;
-    for (Ray& ray : rays_) ray.tight[count_ / 64] |= ray.slack == 0 ? bit : 0;
-    done_[count_++ / 64] |= bit;
+  // At most S(j)·p for each row j that the corner is tight on. `error` is rowError(S).
+  double leastHeight(int corner, ConstView S, double error, const double* p) const {
+    double least = 1;
+    tight_.forEach(corner,
+                   [&](int bit) { least = std::min(least, dot(S.row(cutBy_[bit]), p, K_)); });
+    return least - error * largestMagnitude(p, K_) - dotError(0);
   }
 
-  // None if the polytope is unbounded.
-  Matrix vertices() const {
-    Matrix result(rays_.size(), size_ - 1);
-    for (int i = 0; i < result.rows; ++i) {
-      const Vector& ray = rays_[i].direction;
-      if (!lines_.empty() || ray[0] < kClearSlack) return {};
-      for (int k = 1; k < size_; ++k) result(i, k - 1) = ray[k] / ray[0];
+  // If row j at corner i is within η < 1/2 of 1 − (K + 1)·δᵢⱼ, then any Σ λⱼ·row(j) = 0 has every
+  // (K + 1)·λᵢ within η‖λ‖₁ of Σ λⱼ. Summing, |Σ λⱼ| ≥ (1 − η)‖λ‖₁, so all λᵢ share its sign: the
+  // rows surround the origin, and their K + 1 bases are a surface.
+  void startFromSimplex() {
+    const Dictionary origin(rows_.slice(0, K_ + 1), unitBall(K_), kPrecisions[0], 0);
+    Dictionary vertex = origin;
+    cutBy_.resize(K_ + 1);
+    std::iota(cutBy_.begin(), cutBy_.end(), 0);
+    tight_.widen(K_ + 1);
+    for (int i = 0; i <= K_ && spend(origin.entries() * K_); ++i) {
+      Basis basis = cutBy_;
+      basis.erase(basis.begin() + i);
+      expect(vertex.load(origin, basis));
+      points_.insert(points_.end(), vertex.point(), vertex.point() + K_);
+      tight_.append();
+      for (int j : basis) tight_.insert(i, j);
+      for (int j = 0; j <= K_; ++j) {
+        const double miss = dot(rows_.row(j), point(i), K_) - (i == j ? -K_ : 1);
+        expect(std::abs(miss) + error_ * largestMagnitude(point(i), K_) < 0.25);
+      }
     }
-    return result;
+  }
+
+  void cut(int row) {
+    std::vector<int> beyond, on;
+    heights_.resize(size());
+    for (int i = 0; i < size(); ++i) {
+      heights_[i] = dot(rows_.row(row), point(i), K_) - 1;
+      if (heights_[i] >= -kTight) (heights_[i] > kTight ? beyond : on).push_back(i);
+    }
+    if (!spend(1.0 * K_ * size()) || beyond.empty()) return;
+    for (int i : beyond) {
+      const double rounding = error_ * largestMagnitude(point(i), K_);
+      expect(rounding < 1 && leastHeight(i, rows_, error_, point(i)) > 0);
+    }
+    const int bit = cutBy_.size(), first = size();
+    cutBy_.push_back(row);
+    tight_.widen(bit + 1);
+    addCrossings(beyond);
+    for (int i = first; i < size(); ++i) on.push_back(i);
+    for (int i : on) tight_.insert(i, bit);
+    std::for_each(beyond.rbegin(), beyond.rend(), [&](int i) { remove(i); });
   }
 
  private:
-  // A line that crosses the row becomes a ray, and everything else slides along it onto the row.
-  bool splitLine() {
-    const auto steepest = std::max_element(lines_.begin(), lines_.end(), [](auto& a, auto& b) {
-      return std::abs(a.slack) < std::abs(b.slack);
-    });
-    if (steepest == lines_.end() || steepest->slack == 0) return false;
-    Ray line = std::move(*steepest);
-    lines_.erase(steepest);
-    for (auto* group : {&lines_, &rays_}) {
-      for (Ray& ray : *group) ray.direction = crossing(ray, line), ray.slack = 0;
+  // A new corner for each largest set that a corner beyond the row shares with one that stays,
+  // unless a corner on the row has that set already.
+  void addCrossings(const std::vector<int>& beyond) {
+    RowSets shared = tight_.emptyCopy(), own = shared;
+    std::vector<std::pair<int, int>> ends;
+    std::vector<int> near;
+    for (int outer : beyond) {
+      tight_.findSharing(outer, K_ - 1, near);
+      const auto isBeyond = [&](int i) { return heights_[i] > kTight; };
+      near.erase(std::remove_if(near.begin(), near.end(), isBeyond), near.end());
+      // Of equal sets the first is kept, which should be one that needs no new corner.
+      std::stable_partition(near.begin(), near.end(), [&](int i) { return isOn(i); });
+      own.clear();
+      for (int inner : near) own.appendShared(tight_, outer, inner);
+      for (int k : largestOf(own)) {
+        if (isOn(near[k])) continue;
+        shared.appendShared(tight_, outer, near[k]);
+        ends.emplace_back(outer, near[k]);
+      }
+      expect(2 * (size() + ends.size()) * (tight_.bytesPerSet() + sizeof(double) * (K_ + 2)) <
+              task_.memoryBytes);
+      if (!spend(1.0 * size() * tight_.words())) return;
     }
-    for (double& entry : line.direction) entry = line.slack > 0 ? entry : -entry;
-    line.tight = done_;
-    rays_.push_back(std::move(line));
-    return true;
+    // Corners on the row go first again.
+    RowSets all = tight_.emptyCopy();
+    for (int i = 0; i < size(); ++i) {
+      if (isOn(i)) all.appendShared(tight_, i, i);
+    }
+    const int first = all.size();
+    for (int k = 0; k < shared.size(); ++k) all.appendShared(shared, k, k);
+    for (int k : largestOf(all)) {
+      if (k >= first) addCrossing(ends[k - first].first, ends[k - first].second);
+    }
   }
 
-  void replaceOutsideRays() {
-    const int words = count_ / 64 + 1, needed = size_ - 2 - lines_.size();
-    const double rayBytes = sizeof(Ray) + sizeof(double) * (size_ + done_.size() + 4);
-    std::vector<Ray> added;
-    Bits common(done_.size());
-    for (const Ray& outside : rays_) {
-      if (outside.slack >= 0) continue;
-      for (const Ray& inside : rays_) {
-        if (inside.slack <= 0) continue;
-        int shared = 0;
-        for (int w = 0; w < words; ++w) {
-          shared += __builtin_popcountll(common[w] = inside.tight[w] & outside.tight[w]);
-        }
-        if (!spend(words)) return;
-        if (shared < needed || !isEdge(common, words)) continue;
-        added.push_back({crossing(inside, outside), common});
-      }
-      // With no room here, reverse search has to do without a partner.
-      if (2 * rayBytes * (rays_.size() + added.size()) > task_.memoryBytes) {
-        outcome_ = Outcome::kUnsound;
-      }
-    }
-    const auto isOutside = [](const Ray& ray) { return ray.slack < 0; };
-    rays_.erase(std::remove_if(rays_.begin(), rays_.end(), isOutside), rays_.end());
-    std::move(added.begin(), added.end(), std::back_inserter(rays_));
+  bool isOn(int corner) const { return std::abs(heights_[corner]) <= kTight; }
+
+  std::vector<int> largestOf(const RowSets& sets) {
+    return sets.largest([&](double words) { return spend(words); });
   }
 
-  // Two rays are neighbours if no third is tight on all the rows that they share.
-  bool isEdge(const Bits& common, int words) {
-    int holders = 0;
-    for (const Ray& ray : rays_) {
-      work_ += kWorkPerWord;
-      int w = words;
-      while (w > 0 && (common[w - 1] & ~ray.tight[w - 1]) == 0) --w;
-      if (w == 0 && ++holders > 2) return false;
+  void addCrossing(int outer, int inner) {
+    const double span = heights_[outer] - heights_[inner];
+    const double ofOuter = -heights_[inner] / span, ofInner = heights_[outer] / span;
+    for (int k = 0; k < K_; ++k) {
+      points_.push_back(ofOuter * point(outer)[k] + ofInner * point(inner)[k]);
     }
-    return true;
+    tight_.appendShared(tight_, outer, inner);
+  }
+
+  void remove(int corner) {
+    std::copy_n(point(size() - 1), K_, &points_[std::size_t{1} * corner * K_]);
+    points_.resize(points_.size() - K_);
+    tight_.replaceByLast(corner);
+  }
+
+  void expect(bool holds) {
+    if (!holds && outcome_ == Outcome::kComplete) outcome_ = Outcome::kFailed;
   }
 
   bool spend(double words) {
@@ -149,74 +154,52 @@ class Cone {
   }
 
   const EnumerationTask& task_;
-  const double budget_;
-  const int size_;
-  std::vector<Ray> lines_, rays_;
-  Bits done_;
-  int count_ = 0;
+  const ConstView rows_;
+  const int K_;
+  const double budget_, error_ = rowError(rows_);
+  Vector points_, heights_;
+  RowSets tight_;
+  std::vector<int> cutBy_;  // The row of each bit. One that cuts nothing off gets none.
   double work_ = 0, nextCheck_ = 0;
   Outcome outcome_ = Outcome::kComplete;
 };
 
-Matrix sampleVertices(const EnumerationTask& task) {
-  const int K = task.S.cols;
-  const Dictionary origin(task.S, unitBall(K), kPrecisions[0], 0);
-  Climber climber(origin, task.control);
-  Matrix samples(kSamplesPerDimension * K, K);
-  int count = 0;
-  for (int i = 0; i < samples.rows; ++i) {
-    if (!climber.enter(RandomStream(i).direction(K).data())) continue;
-    std::copy_n(climber.here().point(), K, samples.row(count++));
-  }
-  samples.reshape(count, K);
-  return samples;
-}
-
-// A lexicographic order keeps the cones on the way small. Taken on the slacks at vertices, it
-// finishes one face after another however the polytope is turned.
-std::vector<int> cuttingOrder(ConstView S, ConstView samples) {
-  Matrix keys = product(S, kPlain, samples, kTransposed);
-  for (double& key : keys.data) key = std::round((1 - key) / kSampleAccuracy);
-  std::vector<int> order(S.rows);
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](int a, int b) {
-    return std::lexicographical_compare(keys.row(a), keys.row(a + 1), keys.row(b), keys.row(b + 1));
-  });
-  return order;
-}
-
-bool containsAll(ConstView vertices, ConstView samples) {
-  const auto same = [](double a, double b) { return std::abs(a - b) <= kSampleAccuracy; };
-  for (int s = 0; s < samples.rows; ++s) {
-    int i = 0;
-    while (i < vertices.rows &&
-           !std::equal(samples.row(s), samples.row(s + 1), vertices.row(i), same)) {
-      ++i;
-    }
-    if (i == vertices.rows) return false;
-  }
-  return samples.rows > 0;
-}
-
 }  // namespace
 
+// The first K + 1 rows need not bound anything, so the cutting is done on the rows less their mean
+// m, where the vertex v appears as p = v/(1 − m·v). If at the end each corner's rows are positive
+// at v both with and without m, no basis meets the origin while m is put back, and the surface stays
+// one. Condition 1 of surface.h then gives the level.
 Enumeration doubleDescription(const EnumerationTask& task, double budget) {
-  const double J = task.S.rows, K = task.S.cols, sampleCount = kSamplesPerDimension * K;
-  if (sampleCount * K * K * (J + K) > budget) return {Outcome::kOverBudget};
-  if (sampleCount * (J + K) * sizeof(double) > task.memoryBytes) return {Outcome::kUnsound};
-  const Matrix samples = sampleVertices(task);
-  Cone cone(task, budget);
-  for (int row : cuttingOrder(task.S, samples)) {
-    cone.cut(task.S.row(row));
-    if (cone.outcome() != Outcome::kComplete) return {cone.outcome()};
+  if (cuttingOrderWork(task.S) > budget) return {Outcome::kOverBudget};
+  if (cuttingOrderBytes(task.S) > task.memoryBytes) return {Outcome::kFailed};
+  const Matrix S = selectRows(task.S, cuttingOrder(task.S, task.control));
+  if (S.rows == 0) return {task.control.shouldStop() ? Outcome::kStopped : Outcome::kFailed};
+  const int K = S.cols;
+  Vector mean(K), vertex(K);
+  for (int j = 0; j <= K; ++j) axpy(1.0 / (K + 1), S.row(j), mean.data(), K);
+  Matrix shifted = S;
+  for (int j = 0; j < S.rows; ++j) axpy(-1, mean.data(), shifted.row(j), K);
+
+  Corners corners(task, shifted, budget);
+  corners.startFromSimplex();
+  for (int j = K + 1; j < S.rows && corners.outcome() == Outcome::kComplete; ++j) corners.cut(j);
+  if (corners.outcome() != Outcome::kComplete) return {corners.outcome()};
+
+  Enumeration found{Outcome::kComplete, static_cast<double>(corners.size())};
+  const double error = rowError(S), shiftedError = rowError(shifted);
+  for (int i = 0; i < corners.size(); ++i) {
+    const double weight = 1 + dot(mean.data(), corners.point(i), K);
+    for (int k = 0; k < K; ++k) vertex[k] = corners.point(i)[k] / weight;
+    const double level = corners.leastHeight(i, S, error, vertex.data());
+    if (!(level > 0.5 && corners.leastHeight(i, shifted, shiftedError, vertex.data()) > 0)) {
+      return {Outcome::kFailed};
+    }
+    found.level = std::min(found.level, level);
+    found.extent = std::max(found.extent, largestMagnitude(vertex.data(), K));
+    if (!task.sink.take(0, vertex.data())) return {Outcome::kStopped};
   }
-  Matrix vertices = cone.vertices();
-  if (!containsAll(vertices, samples)) return {Outcome::kUnsound};
-  for (int i = 0; i < vertices.rows; ++i) {
-    enterFrame(task.frame, vertices.row(i));
-    if (!task.sink.take(0, vertices.row(i))) return {Outcome::kStopped};
-  }
-  return {Outcome::kComplete, static_cast<double>(vertices.rows)};
+  return found;
 }
 
 }  // namespace loewner

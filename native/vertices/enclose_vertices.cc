@@ -1,12 +1,13 @@
 #include "vertices/enclose_vertices.h"
 
 #include <cmath>
+#include <optional>
 
 #include "core/error.h"
 #include "linalg/blas.h"
 #include "points/selection.h"
 #include "vertices/dictionary.h"
-#include "vertices/enumeration.h"
+#include "vertices/gauge.h"
 
 namespace loewner {
 namespace {
@@ -21,17 +22,20 @@ constexpr double kMostKeptEntries = 16e6;
 // A list this long is given its full room at once, which spares copying it as it grows.
 constexpr std::size_t kLongList = 1024;
 
-// Keeps the vertices that are farthest from the frame's centre.
+// Keeps the vertices that are farthest by the gauge.
 class FarVertices : public VertexSink {
  public:
-  FarVertices(int K, int threads, double entries)
-      : K_(K), capacity_(std::max<int>(entries / K / threads, 2 * K + 2)), shares_(threads) {}
+  FarVertices(const Gauge& gauge, int threads, double entries)
+      : gauge_(gauge),
+        K_(gauge.map().rows),
+        capacity_(std::max<int>(entries / K_ / threads, 2 * K_ + 2)),
+        shares_(threads) {}
 
   void restart() override { shares_.assign(shares_.size(), {}); }
 
   bool take(int thread, const double* vertex) override {
     Share& share = shares_[thread];
-    const double square = dot(vertex, vertex, K_);
+    const double square = gauge_.square(vertex);
     if (square <= share.floor) return true;
     share.farthest = std::max(share.farthest, square);
     if (share.squares.size() == kLongList) share.entries.reserve(std::size_t{1} * capacity_ * K_);
@@ -41,13 +45,12 @@ class FarVertices : public VertexSink {
     return true;
   }
 
-  // No vertex is farther than this.
-  double farthest() const { return reach(&Share::farthest); }
-  // No vertex that was left out is farther than this.
-  double floor() const { return reach(&Share::floor); }
+  // The largest square of any vertex, and of any that was left out.
+  double farthest() const { return largestOf(&Share::farthest); }
+  double floor() const { return largestOf(&Share::floor); }
 
-  // The rows of `first`, and then the kept vertices, out of the frame.
-  Matrix keptAfter(const Matrix& first, const Ellipsoid& frame) const {
+  // The rows of `first`, and then the kept vertices.
+  Matrix keptAfter(const Matrix& first) const {
     Matrix result = first;
     std::size_t size = first.data.size();
     for (const Share& share : shares_) size += share.entries.size();
@@ -56,7 +59,6 @@ class FarVertices : public VertexSink {
       result.data.insert(result.data.end(), share.entries.begin(), share.entries.end());
       result.rows += share.squares.size();
     }
-    leaveFrame(frame, result.view().slice(first.rows, result.rows - first.rows));
     return result;
   }
 
@@ -79,12 +81,13 @@ class FarVertices : public VertexSink {
     share.floor = *std::min_element(share.squares.begin(), share.squares.end());
   }
 
-  double reach(double Share::*square) const {
+  double largestOf(double Share::*square) const {
     double most = 0;
     for (const Share& share : shares_) most = std::max(most, share.*square);
-    return std::sqrt(most);
+    return most;
   }
 
+  const Gauge& gauge_;
   int K_, capacity_;
   std::vector<Share> shares_;
 };
@@ -104,6 +107,12 @@ Ellipsoid scaled(Ellipsoid ellipsoid, double multiple) {
   return ellipsoid;
 }
 
+ProvenBall ballAround(ConstView points, const Gauge& gauge, double extent) {
+  double most = 0;
+  for (int i = 0; i < points.rows; ++i) most = std::max(most, gauge.square(points.row(i)));
+  return {gauge.map(), gauge.bound(most, extent)};
+}
+
 }  // namespace
 
 VertexEnclosure encloseVertices(ConstView S, double tolerance, double memoryBytes,
@@ -112,38 +121,43 @@ VertexEnclosure encloseVertices(ConstView S, double tolerance, double memoryByte
   quiet.listen(nullptr);
   VertexEnclosure result{boundFromVertices(S, tolerance / 2, 0, quiet)};
   VertexBound& bound = result.bound;
-  FarVertices far(S.cols, control.threads(),
-                  std::min(kMostKeptEntries, kKeptShare * memoryBytes / sizeof(double)));
-  Ellipsoid best;
-  const auto offer = [&](Ellipsoid cover) {
-    if (!result.complete || cover.radius() < best.radius()) best = std::move(cover);
-    result.complete = true;
+  const double keptEntries = std::min(kMostKeptEntries, kKeptShare * memoryBytes / sizeof(double));
+  std::optional<Ellipsoid> best;
+  const auto offer = [&](Ellipsoid outer, const Enumeration& found, std::vector<ProvenBall> balls) {
+    if (best && best->radius() <= outer.radius()) return;
+    best = std::move(outer);
+    result.enumeration = found;
+    result.balls = std::move(balls);
   };
+  const auto isTight = [&] { return best->radius() <= (1 + tolerance) * bound.lowerRadius; };
 
   for (int pass = 0; pass < kMostPasses && !control.shouldStop(); ++pass) {
-    control.report(pass, result.complete ? best.radius() / bound.lowerRadius - 1 : NAN);
+    control.report(pass, best ? best->radius() / bound.lowerRadius - 1 : NAN);
     const Ellipsoid frame = bound.ellipsoid;
-    const Enumeration found =
-        enumerateVertices({S, frame, far, memoryBytes / 2, HUGE_VAL, HUGE_VAL, control});
-    if (found.outcome == Outcome::kUnsound && !result.complete) {
+    const Gauge gauge(frame);
+    FarVertices far(gauge, control.threads(), keptEntries);
+    const Enumeration found = enumerateVertices({S, far, memoryBytes / 2, HUGE_VAL, control});
+    if (found.outcome == Outcome::kFailed && !best) {
       throw Error(
           "SOLVER_FAILED",
           "The vertices failed their check: the polytope is unbounded or too near degenerate.");
     }
-    result.vertexCount = std::max(found.vertexCount, result.vertexCount);
     if (found.outcome != Outcome::kComplete) break;
-    offer(scaled(frame, far.farthest()));
-    if (best.radius() <= (1 + tolerance) * bound.lowerRadius) break;
+    const ProvenBall all{gauge.map(), gauge.bound(far.farthest(), found.extent)};
+    offer(scaled(frame, all.reach), found, {all});
+    if (isTight() || control.shouldStop()) break;
 
     const double before = bound.lowerRadius;
-    const Matrix points = far.keptAfter(bound.points, frame);
+    const Matrix points = far.keptAfter(bound.points);
     bound = keepSupport(S, points, enclosePoints(points, tolerance / 2, quiet, bound.weights));
-    const double rest = coveringScale(bound.ellipsoid, scaled(frame, far.floor()));
-    offer(scaled(bound.ellipsoid, std::max(rest, 1.0)));
-    if (rest <= 1 || best.radius() <= (1 + tolerance) * bound.lowerRadius) break;
+    const ProvenBall near{gauge.map(), gauge.bound(far.floor(), found.extent)};
+    const ProvenBall kept = ballAround(points, Gauge(bound.ellipsoid), found.extent);
+    const double rest = coveringScale(bound.ellipsoid, scaled(frame, near.reach));
+    offer(scaled(bound.ellipsoid, std::max(rest, kept.reach)), found, {near, kept});
+    if (rest <= 1 || isTight()) break;
     if (pass > 1 && bound.lowerRadius <= before) break;
   }
-  if (result.complete) bound.ellipsoid = std::move(best);
+  if (best) bound.ellipsoid = std::move(*best);
   return result;
 }
 

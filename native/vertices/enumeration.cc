@@ -16,6 +16,8 @@ constexpr double kSameRow = 1e-14;
 // The two methods take turns on a degenerate polytope, with budgets that start here and grow.
 constexpr double kFirstBudget = 4e6;
 constexpr double kBudgetGrowth = 4;
+// Vertices are accurate, so their rows may move no farther than this.
+constexpr double kLargestMargin = 1e-10;
 
 // Leaving out a row can only enlarge the polytope, so a wrong match is safe.
 Matrix distinctRows(ConstView S) {
@@ -37,29 +39,33 @@ Matrix distinctRows(ConstView S) {
 
 }  // namespace
 
-// Reverse search needs no memory and proves its own completeness, but visits a degenerate vertex
-// once for each of its bases. Double description is not slowed by those.
+// Reverse search is quick on each vertex, but visits a degenerate one once for each of its bases,
+// and rounding can mislead it. Double description minds neither, but compares pairs of vertices.
 Enumeration enumerateVertices(EnumerationTask task) {
   const Matrix rows = distinctRows(task.S);
   task.S = rows;
-  double budget = kFirstBudget;
-  for (std::size_t attempt = 0; attempt < std::size(kPrecisions);) {
-    if (kPrecisions[attempt].margin > task.largestMargin) break;
-    task.sink.restart();
-    const Enumeration walk = reverseSearch(task, kPrecisions[attempt], attempt, budget);
-    if (walk.outcome == Outcome::kUnsound) {
-      ++attempt;
-      continue;
+  const auto isFinal = [](const Enumeration& found) {
+    return found.outcome == Outcome::kComplete || found.outcome == Outcome::kStopped;
+  };
+  int attempt = 0;
+  bool canWalk = true, canCut = true;
+  for (double budget = kFirstBudget; canWalk || canCut; budget *= kBudgetGrowth) {
+    if (canWalk) {
+      task.sink.restart();
+      const Enumeration walk =
+          reverseSearch(task, kPrecisions[attempt], attempt, canCut ? budget : HUGE_VAL);
+      if (isFinal(walk)) return walk;
+      if (walk.outcome == Outcome::kFailed) canWalk = kPrecisions[++attempt].margin <= kLargestMargin;
     }
-    if (walk.outcome != Outcome::kOverBudget) return walk;
-
-    task.sink.restart();
-    const Enumeration cuts = doubleDescription(task, kBudgetGrowth * budget);
-    if (cuts.outcome == Outcome::kComplete || cuts.outcome == Outcome::kStopped) return cuts;
-    if (cuts.outcome == Outcome::kOverBudget && kBudgetGrowth * budget > task.mostWork) return cuts;
-    budget = cuts.outcome == Outcome::kUnsound ? HUGE_VAL : budget * kBudgetGrowth;
+    if (canCut) {
+      task.sink.restart();
+      const Enumeration cuts = doubleDescription(task, canWalk ? kBudgetGrowth * budget : HUGE_VAL);
+      if (isFinal(cuts)) return cuts;
+      if (cuts.outcome == Outcome::kOverBudget && kBudgetGrowth * budget > task.mostWork) return cuts;
+      canCut = cuts.outcome != Outcome::kFailed;
+    }
   }
-  return {Outcome::kUnsound};
+  return {Outcome::kFailed};
 }
 
 }  // namespace loewner

@@ -2,11 +2,11 @@
 
 #include <cstddef>
 
-#include "points/enclose_points.h"
+#include "core/control.h"
+#include "linalg/matrix.h"
 
 namespace loewner {
 
-// Receives vertices in the coordinates of the frame.
 class VertexSink {
  public:
   virtual ~VertexSink() = default;
@@ -20,26 +20,26 @@ enum class Outcome {
   kComplete,
   kStopped,     // By the control, the sink or the memory.
   kOverBudget,  // Another method may need less work.
-  kUnsound,     // Rounding defeated it.
+  kFailed,      // Rounding defeated it, or the polytope is unbounded.
 };
 
+// When it is complete, the hull of what the sink took is proven to contain {v : S v ≤ level}.
 struct Enumeration {
   Outcome outcome;
   double vertexCount = 0;
+  double level = 1;   // Just below 1.
+  double extent = 0;  // No coordinate of what the sink took is larger.
 };
 
 // What every method of enumeration is given. Work counts multiplications, roughly.
 struct EnumerationTask {
   ConstView S;
-  const Ellipsoid& frame;
   VertexSink& sink;
   double memoryBytes;
   double mostWork;
-  double largestMargin;  // How far rows may move outward if nothing else succeeds.
   const Control& control;
 };
 
-// When complete, the hull of what the sink took contains S v ≤ 1, up to rounding.
 Enumeration enumerateVertices(EnumerationTask task);
 
 }  // namespace loewner

@@ -9,6 +9,7 @@
 #include "linalg/blas.h"
 #include "vertices/branch_queue.h"
 #include "vertices/climber.h"
+#include "vertices/surface.h"
 
 namespace loewner {
 namespace {
@@ -19,8 +20,6 @@ constexpr double kLargestGrowth = 1e3;
 // A slack within this many ties of zero is tight, and one this many below it is an error.
 constexpr double kTightTies = 10;
 constexpr double kInfeasibleTies = 1e4;
-// Bases with the same tight rows are one vertex if their points also agree to this.
-constexpr double kSamePoint = 1e-10;
 // Bases a vertex beyond which double description deserves a turn.
 constexpr double kManyBases = 8;
 constexpr double kWorkPerCheck = 1e6;
@@ -33,15 +32,14 @@ struct Walk {
   const EnumerationTask& task;
   const Dictionary& origin;
   const double basisWork, budget;
-  const Vector probe;  // Points are compared along this.
+  Surface surface;
   BranchQueue branches{};
   std::atomic<Outcome> outcome{Outcome::kComplete};
 
   std::mutex mutex{};  // Guards the rest.
 
-  std::unordered_map<uint64_t, double> degenerateVertices{};
+  std::unordered_map<uint64_t, Vector> degenerateVertices{};  // By a hash of their tight rows.
   double bases = 0, vertices = 0, bytes = 0;
-  uint64_t unpairedEdges = 0;  // The exclusive or of a hash for each end of an edge.
 
   void end(Outcome reason) {
     Outcome running = Outcome::kComplete;
@@ -83,7 +81,7 @@ class Walker {
       if (load(level(0).here, branch_.root)) {
         visit(0);
       } else {
-        walk_.end(Outcome::kUnsound);
+        walk_.end(Outcome::kFailed);
       }
       walk_.branches.finish();
     }
@@ -107,7 +105,7 @@ class Walker {
     for (int edge = 0; edge < here.dimension() && !walk_.branches.isClosed(); ++edge) {
       if (here.gain(edge) >= 0) continue;
       const int row = here.blockingRow(edge, inverses);
-      if (row < 0) return walk_.end(Outcome::kUnsound);
+      if (row < 0) return walk_.end(Outcome::kFailed);
       if (!leadsToChild(here, edge, row)) continue;
       if (depth == deepest_ || (depth < kDeepest / 8 && walk_.branches.isHungry())) {
         Basis basis = here.basis();
@@ -117,7 +115,7 @@ class Walker {
       }
       Dictionary& child = level(depth + 1).here;
       const bool accurate = child.pivot(here, edge, row) < kLargestGrowth && !isRefined();
-      if (!accurate && !load(child, child.basis())) return walk_.end(Outcome::kUnsound);
+      if (!accurate && !load(child, child.basis())) return walk_.end(Outcome::kFailed);
       visit(depth + 1);
     }
   }
@@ -126,46 +124,55 @@ class Walker {
 
   bool load(Dictionary& here, Basis basis) {
     if (!here.load(walk_.origin, std::move(basis))) return false;
-    if (isRefined()) here.refine(walk_.origin, walk_.task.S, walk_.task.frame);
+    if (isRefined()) here.refine(walk_.origin, walk_.task.S);
     return true;
   }
 
   void defer(Basis root) {
     const uint64_t key = keyOf(root), generation = branch_.generation + 1;
-    if (key == branch_.landmark) return walk_.end(Outcome::kUnsound);
+    if (key == branch_.landmark) return walk_.end(Outcome::kFailed);
     const bool isLandmark = (generation & (generation - 1)) == 0;
     walk_.branches.push({std::move(root), generation, isLandmark ? key : branch_.landmark});
   }
 
   void record(const Dictionary& here, int tightRows) {
-    const uint64_t key = keyOf(here.basis());
-    for (int row : here.basis()) edges_ ^= scramble(key - scramble(row));
-    if (tightRows == here.dimension() || isNewVertex(here)) {
+    int steepest = 0;
+    for (int edge = 1; edge < here.dimension(); ++edge) {
+      steepest = here.gain(edge) > here.gain(steepest) ? edge : steepest;
+    }
+    const auto add = [&](const double* point) {
+      return walk_.surface.add(thread_, here.basis(), point, here.direction(steepest));
+    };
+    // The first point of a degenerate vertex serves its other bases too, if they accept it.
+    const double* known = tightRows == here.dimension() ? nullptr : knownPoint(here);
+    if (!known || !add(known)) {
+      if (!add(here.point())) return walk_.end(Outcome::kFailed);
       ++vertices_;
       if (!walk_.task.sink.take(thread_, here.point())) walk_.end(Outcome::kStopped);
     }
     if (++bases_ * walk_.basisWork > kWorkPerCheck) checkLimits();
   }
 
-  bool isNewVertex(const Dictionary& here) {
+  // Null the first time, when the caller must hand this basis's own point to the sink.
+  const double* knownPoint(const Dictionary& here) {
     const double tie = here.precision().tie;
+    const int K = here.dimension();
     uint64_t key = 0;
     for (int j = 0; j < here.rows(); ++j) {
       if (here.slacks()[j] <= kTightTies * tie) key += scramble(j);
-      if (here.slacks()[j] < -kInfeasibleTies * tie) walk_.end(Outcome::kUnsound);
+      if (here.slacks()[j] < -kInfeasibleTies * tie) walk_.end(Outcome::kFailed);
     }
-    const double place = dot(here.point(), walk_.probe.data(), here.dimension());
     const std::lock_guard lock(walk_.mutex);
-    const auto [known, added] = walk_.degenerateVertices.try_emplace(key, place);
-    if (added) walk_.bytes += kBytesPerKey;
-    return added || !(std::abs(known->second - place) <= kSamePoint);
+    const auto [known, added] =
+        walk_.degenerateVertices.try_emplace(key, here.point(), here.point() + K);
+    if (added) walk_.bytes += kBytesPerKey + sizeof(double) * K;
+    return added ? nullptr : known->second.data();
   }
 
   void publish() {
     const std::lock_guard lock(walk_.mutex);
     walk_.bases += std::exchange(bases_, 0);
     walk_.vertices += std::exchange(vertices_, 0);
-    walk_.unpairedEdges ^= std::exchange(edges_, 0);
   }
 
   void checkLimits() {
@@ -177,8 +184,8 @@ class Walker {
     if (work > walk_.budget && walk_.bases > kManyBases * walk_.vertices) {
       walk_.end(Outcome::kOverBudget);
     }
-    if (task.control.shouldStop() || walk_.bytes + queued > task.memoryBytes ||
-        work > task.mostWork) {
+    const double bytes = walk_.bytes + queued + walk_.bases * walk_.surface.bytesPerBasis();
+    if (task.control.shouldStop() || bytes > task.memoryBytes || work > task.mostWork) {
       walk_.end(Outcome::kStopped);
     }
   }
@@ -188,7 +195,6 @@ class Walker {
   Branch branch_;
   std::deque<Level> levels_;
   double bases_ = 0, vertices_ = 0;
-  uint64_t edges_ = 0;
 };
 
 }  // namespace
@@ -196,7 +202,7 @@ class Walker {
 Enumeration reverseSearch(const EnumerationTask& task, Precision precision, uint64_t seed,
                           double budget) {
   const int K = task.S.cols, threads = task.control.threads();
-  Dictionary origin(task.S, task.frame, precision, seed);
+  Dictionary origin(task.S, unitBall(K), precision, seed);
   // The threads' dictionaries take up to half of the memory.
   const double levelBytes = 1.5 * sizeof(double) * origin.entries() * threads;
   const int levels = std::min<double>(kDeepest + 1, task.memoryBytes / 2 / levelBytes);
@@ -205,15 +211,16 @@ Enumeration reverseSearch(const EnumerationTask& task, Precision precision, uint
   RandomStream random(scramble(seed));
   Climber climber(origin, task.control);
   if (!climber.enter(random.direction(K).data())) {
-    return {task.control.shouldStop() ? Outcome::kStopped : Outcome::kUnsound};
+    return {task.control.shouldStop() ? Outcome::kStopped : Outcome::kFailed};
   }
-  Vector prices(K);
-  for (double& price : prices) price = -1 - random.uniform();
-  origin.setObjective(climber.here().basis(), prices);
+  const Basis& root = climber.here().basis();
+  Vector weights(K);
+  for (double& weight : weights) weight = 1 + random.uniform();
+  origin.setObjective(root, weights);
 
-  Walk walk{task, origin, workPerBasis(origin), budget, random.direction(K)};
+  Walk walk{task, origin, workPerBasis(origin), budget, Surface(task.S, root, weights, threads)};
   walk.bytes = levels * levelBytes;
-  walk.branches.push({climber.here().basis()});
+  walk.branches.push({root});
   parallelFor(threads, threads, [&](int thread, int) {
     try {
       Walker(walk, thread, levels - 1).run();
@@ -222,8 +229,10 @@ Enumeration reverseSearch(const EnumerationTask& task, Precision precision, uint
       throw;
     }
   });
-  if (walk.unpairedEdges != 0) walk.end(Outcome::kUnsound);
-  return {walk.outcome, walk.vertices};
+  if (walk.outcome == Outcome::kComplete && !walk.surface.close(task.control)) {
+    walk.end(task.control.shouldStop() ? Outcome::kStopped : Outcome::kFailed);
+  }
+  return {walk.outcome, walk.vertices, walk.surface.level(), walk.surface.extent()};
 }
 
 }  // namespace loewner

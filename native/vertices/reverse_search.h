@@ -9,9 +9,7 @@ namespace loewner {
 // and this walks it from the root. It is over budget once it has done `budget` work, most of it on
 // vertices that it has seen before.
 //
-// It is complete only if every edge was seen from both ends. The normal cones of the bases then
-// cover every direction, as they cover the root's objective once. So by weak duality no point of
-// the polytope lies beyond all the vertices in any direction, whichever ties rounding has broken.
+// Rounding may bend the walk, so it is complete only if its bases pass the proof of surface.h.
 Enumeration reverseSearch(const EnumerationTask& task, Precision precision, uint64_t seed,
                           double budget);
 

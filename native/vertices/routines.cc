@@ -4,6 +4,7 @@
 #include "vertices/climber.h"
 #include "vertices/enclose_vertices.h"
 #include "vertices/enumeration.h"
+#include "vertices/gauge.h"
 
 namespace loewner {
 namespace {
@@ -12,8 +13,6 @@ namespace {
 // enough work to get through a small, very degenerate polytope.
 constexpr double kBasesPerListedVertex = 4;
 constexpr double kLeastListWork = 1e9;
-// Listed vertices are accurate, so their rows may move no farther than this.
-constexpr double kLargestListMargin = 1e-10;
 
 class VertexList : public VertexSink {
  public:
@@ -50,6 +49,41 @@ class VertexList : public VertexSink {
   std::atomic<int64_t> count_{0};
 };
 
+class FarthestVertex : public VertexSink {
+ public:
+  FarthestVertex(const Gauge& gauge, int threads) : gauge_(gauge), shares_(threads) {}
+
+  void restart() override { shares_.assign(shares_.size(), {}); }
+
+  bool take(int thread, const double* vertex) override {
+    const double square = gauge_.square(vertex);
+    shares_[thread].square = std::max(shares_[thread].square, std::isnan(square) ? HUGE_VAL : square);
+    return true;
+  }
+
+  double square() const {
+    double most = 0;
+    for (const Share& share : shares_) most = std::max(most, share.square);
+    return most;
+  }
+
+ private:
+  struct alignas(64) Share {
+    double square = 0;
+  };
+
+  const Gauge& gauge_;
+  std::vector<Share> shares_;
+};
+
+Output& describe(const Enumeration& found, Output& output) {
+  return output.set("complete", found.outcome == Outcome::kComplete)
+      .set("failed", found.outcome == Outcome::kFailed)
+      .set("vertexCount", found.vertexCount)
+      .set("level", found.level)
+      .set("extent", found.extent);
+}
+
 double readMemory(const Input& input) {
   const double bytes = input.number("memoryBytes");
   require(bytes > 0, "The memory must be a positive number of bytes.");
@@ -67,14 +101,29 @@ Output describe(VertexBound bound) {
 }
 
 Output enclose(const Input& input, const Control& control) {
-  const double tolerance = readTolerance(input);
-  VertexEnclosure result =
-      encloseVertices(readPolytope(input), tolerance, readMemory(input), control);
-  const double gap = result.bound.ellipsoid.radius() / result.bound.lowerRadius - 1;
+  const ConstView S = readPolytope(input);
+  VertexEnclosure result = encloseVertices(S, readTolerance(input), readMemory(input), control);
+  Matrix maps(0, S.cols + 1);
+  Vector reaches;
+  for (const auto& [map, reach] : result.balls) {
+    maps.data.insert(maps.data.end(), map.data.begin(), map.data.end());
+    maps.rows += map.rows;
+    reaches.push_back(reach);
+  }
   Output output = describe(std::move(result.bound));
-  output.set("complete", result.complete)
-      .set("converged", result.complete && gap <= tolerance)
-      .set("vertexCount", result.vertexCount);
+  describe(result.enumeration, output).set("maps", std::move(maps)).set("reaches", reaches);
+  return output;
+}
+
+Output reach(const Input& input, const Control& control) {
+  const ConstView S = readPolytope(input), map = readFiniteMatrix(input, "map");
+  require(map.cols == S.cols + 1, "The map does not have the polytope's dimension.");
+  const Gauge gauge{Matrix(map)};
+  FarthestVertex farthest(gauge, control.threads());
+  const Enumeration found =
+      enumerateVertices({S, farthest, readMemory(input) / 2, HUGE_VAL, control});
+  Output output;
+  describe(found, output).set("reach", gauge.bound(farthest.square(), found.extent));
   return output;
 }
 
@@ -87,11 +136,11 @@ Output list(const Input& input, const Control& control) {
       std::min({input.number("limit"), memory / (3 * sizeof(double) * (K + 1)), 1e9});
   const double work = kLeastListWork + kBasesPerListedVertex * limit * (K + 2) * (S.rows + K);
   VertexList vertices(S.cols, control.threads(), limit);
-  const bool complete = limit > K && enumerateVertices({S, unitBall(S.cols), vertices, memory, work,
-                                                        kLargestListMargin, control})
-                                             .outcome == Outcome::kComplete;
+  const Enumeration found = limit > K ? enumerateVertices({S, vertices, memory, work, control})
+                                      : Enumeration{Outcome::kStopped};
+  const bool complete = found.outcome == Outcome::kComplete;
   Output output;
-  output.set("complete", complete).set("vertices", complete ? vertices.sorted() : Matrix(0, K));
+  describe(found, output).set("vertices", complete ? vertices.sorted() : Matrix(0, K));
   return output;
 }
 
@@ -112,6 +161,7 @@ Output maximise(const Input& input, const Control& control) {
 
 const Registration kRoutines[] = {{"encloseVertices", enclose},
                                   {"listVertices", list},
+                                  {"reachOfVertices", reach},
                                   {"boundFromVertices", bound},
                                   {"maximiseLinear", maximise}};
 

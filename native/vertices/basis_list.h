@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <variant>
+#include <vector>
+
+#include "core/control.h"
+
+namespace loewner {
+
+// Sets of K rows, held compactly. A ridge is such a set less one of its rows.
+class BasisList {
+ public:
+  BasisList(int rows, int K, int threads);
+
+  // The memory that a basis takes, while the ridges are checked too.
+  double bytesPerBasis() const;
+  // The rows must be in rising order. Each thread gives its own number.
+  void add(int thread, const int* rows);
+  // Whether every ridge occurs an even number of times. False if the control stopped it.
+  // It empties the list.
+  bool ridgesPairUp(const Control& control);
+
+ private:
+  template <typename Row>
+  struct alignas(64) Share {
+    std::vector<std::vector<Row>> blocks;
+  };
+
+  int rows_, K_;
+  std::variant<std::vector<Share<uint8_t>>, std::vector<Share<uint32_t>>> shares_;
+};
+
+}  // namespace loewner
