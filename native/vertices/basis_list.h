@@ -8,6 +8,12 @@
 
 namespace loewner {
 
+// What one thread has added.
+template <typename Row>
+struct alignas(64) Blocks {
+  std::vector<std::vector<Row>> list;
+};
+
 // Sets of K rows, held compactly. A ridge is such a set less one of its rows.
 class BasisList {
  public:
@@ -22,13 +28,8 @@ class BasisList {
   bool ridgesPairUp(const Control& control);
 
  private:
-  template <typename Row>
-  struct alignas(64) Share {
-    std::vector<std::vector<Row>> blocks;
-  };
-
   int rows_, K_;
-  std::variant<std::vector<Share<uint8_t>>, std::vector<Share<uint32_t>>> shares_;
+  std::variant<std::vector<Blocks<uint8_t>>, std::vector<Blocks<uint32_t>>> shares_;
 };
 
 }  // namespace loewner

@@ -1,11 +1,11 @@
 #include "vertices/enclose_vertices.h"
 
 #include <cmath>
+#include <cstring>
 #include <optional>
 
 #include "core/error.h"
 #include "linalg/blas.h"
-#include "points/selection.h"
 #include "vertices/dictionary.h"
 #include "vertices/gauge.h"
 
@@ -69,16 +69,17 @@ class FarVertices : public VertexSink {
   };
 
   void dropNearest(Share& share) const {
-    std::vector<int> best = highest(share.squares, capacity_ - capacity_ / 4, 0);
-    std::sort(best.begin(), best.end());
-    for (std::size_t i = 0; i < best.size(); ++i) {
-      if (best[i] == static_cast<int>(i)) continue;
-      share.squares[i] = share.squares[best[i]];
-      std::copy_n(&share.entries[best[i] * K_], K_, &share.entries[i * K_]);
+    Vector ranked = share.squares;
+    std::nth_element(ranked.begin(), ranked.begin() + capacity_ / 3, ranked.end());
+    share.floor = ranked[capacity_ / 3];
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < share.squares.size(); ++i) {
+      if (share.squares[i] <= share.floor) continue;
+      share.squares[kept] = share.squares[i];
+      std::memmove(&share.entries[kept++ * K_], &share.entries[i * K_], sizeof(double) * K_);
     }
-    share.squares.resize(best.size());
-    share.entries.resize(best.size() * K_);
-    share.floor = *std::min_element(share.squares.begin(), share.squares.end());
+    share.squares.resize(kept);
+    share.entries.resize(kept * K_);
   }
 
   double largestOf(double Share::*square) const {

@@ -9,6 +9,7 @@
 #include "linalg/blas.h"
 #include "vertices/branch_queue.h"
 #include "vertices/climber.h"
+#include "vertices/lanes.h"
 #include "vertices/surface.h"
 
 namespace loewner {
@@ -60,15 +61,32 @@ uint64_t keyOf(const Basis& basis) {
   return key;
 }
 
-// The simplex method takes the edge of largest gain. Would it come straight back from there?
-bool leadsToChild(const Dictionary& here, int edge, int row) {
-  const double back = here.gain(edge) / here.rate(edge, row);
-  // Counting, not leaving early, spares a mispredicted branch.
-  int rivals = 0;
-  for (int other = 0; other < here.dimension(); ++other) {
-    rivals += (other != edge) & (here.gain(other) - here.rate(other, row) * back >= back);
+// Returns how many edges do not fall.
+int putRisingFirst(const Dictionary& here, std::vector<int>& edges) {
+  int front = 0, back = here.dimension() - 1;
+  for (int edge = 0; edge < here.dimension(); ++edge) {
+    const bool rises = here.gain(edge) >= 0;
+    edges[front] = edges[back] = edge;
+    front += rises, back -= !rises;
   }
-  return rivals == 0;
+  return front;
+}
+
+// The simplex method takes the edge of largest gain. Would it come straight back from there?
+// `edges` puts the rising ones first, as the likeliest rivals.
+bool leadsToChild(const Dictionary& here, const std::vector<int>& edges, int rising, int edge,
+                  int row) {
+  const double back = here.gain(edge) / here.rate(edge, row);
+  // Counting, not leaving at the first, spares mispredicted branches.
+  const auto hasRival = [&](int first, int end) {
+    int rivals = 0;
+    for (int k = first; k < end; ++k) {
+      const int other = edges[k];
+      rivals += (other != edge) & (here.gain(other) - here.rate(other, row) * back >= back);
+    }
+    return rivals > 0;
+  };
+  return !hasRival(0, rising) && !hasRival(rising, here.dimension());
 }
 
 class Walker {
@@ -92,21 +110,23 @@ class Walker {
   struct Level {
     Dictionary here;
     Vector inverses;
+    std::vector<int> edges;
   };
 
   Level& level(std::size_t depth) {
-    if (depth == levels_.size()) levels_.push_back({walk_.origin, {}});
+    if (depth == levels_.size()) levels_.push_back({walk_.origin, {}, walk_.origin.basis()});
     return levels_[depth];
   }
 
   void visit(int depth) {
-    auto& [here, inverses] = level(depth);
+    auto& [here, inverses, edges] = level(depth);
     record(here, here.invertSlacks(inverses, kTightTies * here.precision().tie));
-    for (int edge = 0; edge < here.dimension() && !walk_.branches.isClosed(); ++edge) {
-      if (here.gain(edge) >= 0) continue;
+    const int rising = putRisingFirst(here, edges);
+    for (int k = rising; k < here.dimension() && !walk_.branches.isClosed(); ++k) {
+      const int edge = edges[k];
       const int row = here.blockingRow(edge, inverses);
       if (row < 0) return walk_.end(Outcome::kFailed);
-      if (!leadsToChild(here, edge, row)) continue;
+      if (!leadsToChild(here, edges, rising, edge, row)) continue;
       if (depth == deepest_ || (depth < kDeepest / 8 && walk_.branches.isHungry())) {
         Basis basis = here.basis();
         basis[edge] = row;
@@ -164,7 +184,7 @@ class Walker {
     }
     const std::lock_guard lock(walk_.mutex);
     const auto [known, added] =
-        walk_.degenerateVertices.try_emplace(key, here.point(), here.point() + K);
+        walk_.degenerateVertices.try_emplace(key, here.point(), here.point() + padded(K));
     if (added) walk_.bytes += kBytesPerKey + sizeof(double) * K;
     return added ? nullptr : known->second.data();
   }

@@ -15,13 +15,15 @@ constexpr double kLargestEntry = 1e100;
 // Spare entries that keep two threads off one cache line.
 constexpr int kCacheLine = 16;
 
-struct Heights {
-  double lowestPoint, highestRising;
+// The lowest height of the point and the highest of the direction over the basis's rows, and the
+// largest magnitudes in the two, which are NaN unless all is finite.
+struct Measures {
+  double lowest, highest, extent, speed;
 };
 
-LOEWNER_VECTORISED Heights heightsOver(const Matrix& rows, const Basis& basis, const double* point,
-                                       const double* rising) {
-  Heights heights{1, 0};
+LOEWNER_VECTORISED Measures measure(const Matrix& rows, const Basis& basis, const double* point,
+                                    const double* rising) {
+  double lowest = 1, highest = 0;
   for (int row : basis) {
     const double* entries = rows.row(row);
     Lanes ofPoint{}, ofRising{};
@@ -29,23 +31,32 @@ LOEWNER_VECTORISED Heights heightsOver(const Matrix& rows, const Basis& basis, c
       ofPoint += lanesAt(entries + k) * lanesAt(point + k);
       ofRising += lanesAt(entries + k) * lanesAt(rising + k);
     }
-    heights.lowestPoint = std::min(heights.lowestPoint, total(ofPoint));
-    heights.highestRising = std::max(heights.highestRising, total(ofRising));
+    lowest = std::min(lowest, total(ofPoint));
+    highest = std::max(highest, total(ofRising));
   }
-  return heights;
+  const int K = basis.size();
+  double extent = 0, speed = 0;
+  Lanes probe{};
+  for (int k = 0; k < rows.cols; k += kLanes) probe += lanesAt(point + k) + lanesAt(rising + k);
+  for (int k = 0; k < K; ++k) {
+    extent = std::max(extent, std::abs(point[k]));
+    speed = std::max(speed, std::abs(rising[k]));
+  }
+  return {lowest, highest, std::isfinite(total(probe)) ? extent : NAN, speed};
 }
 
 // Places each row by counting the smaller ones, which needs no branch. False if two are the same.
 LOEWNER_VECTORISED bool sortDistinct(const int* rows, int K, int* sorted) {
-  int64_t places = 0;
-  for (int i = 0; i < K; ++i) {
-    int place = 0;
-#pragma omp simd reduction(+ : place) simdlen(4)
-    for (int k = 0; k < K; ++k) place += rows[k] < rows[i];
-    sorted[place] = rows[i];
-    places += place;
+  typedef int Octet __attribute__((vector_size(32)));
+  int64_t sum = 0;
+  for (int first = 0; first < K; first += 8) {
+    const int count = std::min(8, K - first);
+    Octet own{}, places{};
+    for (int k = 0; k < 8; ++k) own[k] = rows[std::min(first + k, K - 1)];
+    for (int i = 0; i < K; ++i) places -= rows[i] < own;
+    for (int k = 0; k < count; ++k) sorted[places[k]] = rows[first + k], sum += places[k];
   }
-  return 2 * places == int64_t{K} * (K - 1);
+  return 2 * sum == int64_t{K} * (K - 1);
 }
 
 }  // namespace
@@ -62,24 +73,20 @@ Surface::Surface(ConstView S, const Basis& root, const Vector& weights, int thre
     objectiveSize_ += weights[k] * sumOfMagnitudes(S.row(root[k]), K_);
   }
   std::sort(root_.begin(), root_.end());
-  const Vector room(rows_.cols + kCacheLine);
-  shares_.assign(threads, {room, room, Basis(K_ + kCacheLine)});
+  shares_.assign(threads, {Basis(K_ + kCacheLine)});
 }
 
 bool Surface::add(int thread, const Basis& basis, const double* point, const double* rising) {
   Share& share = shares_[thread];
-  const double extent = largestMagnitude(point, K_), speed = largestMagnitude(rising, K_);
+  const auto [lowest, highest, extent, speed] = measure(rows_, basis, point, rising);
   if (!(extent < kLargestEntry && speed < kLargestEntry && rowError_ < 1)) return false;
-  std::copy_n(point, K_, share.point.data());
-  std::copy_n(rising, K_, share.rising.data());
-  const Heights heights = heightsOver(rows_, basis, share.point.data(), share.rising.data());
-  const double level = heights.lowestPoint - rowError_ * extent - dotError(0);
+  const double level = lowest - rowError_ * extent - dotError(0);
   if (level < 1 - kLargestShortfall) return false;
   if (!sortDistinct(basis.data(), K_, share.sorted.data())) return false;
 
   // If c = Σ λⱼSⱼ with λ ≥ 0, and every Sⱼ·rising ≤ h, then c·rising ≤ h·Σ λⱼ ≤ h·(c·point)/level.
   // So a larger gain shows that c is outside the cone. The factor 2 covers the level and rounding.
-  const double h = heights.highestRising + rowError_ * speed + kUnderflow;
+  const double h = highest + rowError_ * speed + kUnderflow;
   const double mostGain = objectiveSize_ * (2 * h * extent + dotError(2 * K_) * speed) + kUnderflow;
   if (!(dot(objective_.data(), rising, K_) > mostGain)) {
     if (!std::equal(root_.begin(), root_.end(), share.sorted.begin())) return false;

@@ -27,7 +27,7 @@ class Surface {
   Surface(ConstView S, const Basis& root, const Vector& weights, int threads);
 
   // `rising` is a direction that gains along c and hardly along the basis's rows; the root's is
-  // not used. False, with nothing added, if the point or the direction does not serve.
+  // not used. Both are padded (lanes.h) with finite numbers. False, with nothing added, if the point or the direction does not serve.
   bool add(int thread, const Basis& basis, const double* point, const double* rising);
   double bytesPerBasis() const { return bases_.bytesPerBasis(); }
 
@@ -39,7 +39,6 @@ class Surface {
 
  private:
   struct alignas(64) Share {
-    Vector point, rising;  // Padded.
     Basis sorted;
     double level = 1, extent = 0;
     int roots = 0;
