@@ -9,6 +9,7 @@ import type { WeightedEllipsoid } from "./points.js";
 declare module "../../runtime/routines.js" {
   interface Routines {
     encloseVertices(input: { S: Matrix; tolerance: number; memoryBytes: number }): VertexEnclosure;
+    reachOfVertices(input: { S: Matrix; map: Matrix; memoryBytes: number }): VertexReach;
     listVertices(input: { S: Matrix; limit: number; memoryBytes: number }): VertexList;
     boundFromVertices(input: { S: Matrix; tolerance: number; seed?: number }): VertexBound;
     maximiseLinear(input: { S: Matrix; directions: Matrix }): { points: Matrix };
@@ -20,25 +21,49 @@ export interface VertexBound extends WeightedEllipsoid {
   points: Matrix;
 }
 
-export interface VertexEnclosure extends VertexBound {
-  /** Every vertex was seen. Only then does the ellipsoid contain the polytope. */
+/**
+ * When it is complete, the hull of the vertices that it found is proven to contain
+ * {v : S v ≤ level}, whatever the rounding (native/vertices/surface.h).
+ */
+export interface Enumeration {
   complete: boolean;
-  /** It is complete, and its radius is within the tolerance of `lowerRadius`. */
-  converged: boolean;
-  /** Distinct vertices seen. */
+  /** Neither time nor memory ran out, but the polytope is unbounded or rounding defeated it. */
+  failed: boolean;
   vertexCount: number;
+  /** Just below 1. */
+  level: number;
+  /** No coordinate of a vertex is larger. */
+  extent: number;
 }
 
-export interface VertexList {
-  complete: boolean;
+/** Only when it is complete does the ellipsoid contain the polytope. */
+export interface VertexEnclosure extends VertexBound, Enumeration {
+  /** Each vertex has ‖Mᵢ·[v; 1]‖ ≤ reaches[i] for some i. The Mᵢ, of K rows each, are stacked. */
+  maps: Matrix;
+  reaches: Float64Array;
+}
+
+export interface VertexList extends Enumeration {
   /** No rows unless it is complete. */
   vertices: Matrix;
 }
 
+export interface VertexReach extends Enumeration {
+  /** At least ‖map·[v; 1]‖ at every vertex. */
+  reach: number;
+}
+
+/** What a solve proved of a body's vertices, which spares its check a second enumeration. */
+export interface Enumerated extends Pick<VertexEnclosure, "level" | "extent" | "maps" | "reaches"> {
+  S: Matrix;
+  /** The caller's row that each row of S stands for. */
+  rowIndex: number[];
+}
+
 let defaultMemory: number | undefined;
 
-function withMemory<Input extends { memoryBytes?: number }>(
-  input: Input,
+function withMemory<Input extends object>(
+  input: Input & { memoryBytes?: number },
 ): Input & { memoryBytes: number } {
   return { ...input, memoryBytes: input.memoryBytes ?? (defaultMemory ??= usableMemory()) };
 }
@@ -64,6 +89,15 @@ export function encloseVertices(
 ): Promise<VertexEnclosure> {
   const work = ascentWork(input.S) + likelyVertices(input.S) * pivotWork(input.S);
   return runKernel("encloseVertices", withMemory(input), work, context);
+}
+
+/** How far the map takes any vertex. It keeps none of them. */
+export function reachOfVertices(
+  input: { S: Matrix; map: Matrix },
+  context: Context,
+): Promise<VertexReach> {
+  const work = likelyVertices(input.S) * pivotWork(input.S);
+  return runKernel("reachOfVertices", withMemory(input), work, context);
 }
 
 /** The distinct vertices, unless there are more than `limit` or they take too long to find. */

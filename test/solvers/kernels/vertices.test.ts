@@ -27,7 +27,7 @@ import {
   listVertices,
   maximiseLinear,
 } from "../../../src/solvers/kernels/vertices.js";
-import { hasShared, sharedJson } from "../../support/shared.js";
+import { referenceCases } from "../../support/cases.js";
 import {
   birkhoff,
   crossPolytope,
@@ -178,8 +178,8 @@ describe("encloseVertices", () => {
     expect(unit * radiusOf(await exact(S))).toBeCloseTo(radius, 8);
   });
 
-  test.skipIf(!hasShared)("agrees with the reference radii and vertices", async () => {
-    for (const { set, radius, vertices } of sharedJson("cases/polytopes.json")) {
+  test("agrees with the reference radii and vertices", async () => {
+    for (const { set, radius, vertices } of referenceCases("polytopes")) {
       if (!radius.exact) continue;
       const { S, unit } = rounded(set);
       const result = await exact(S);
