@@ -103,7 +103,7 @@ class Corners {
         ends.emplace_back(outer, near[k]);
       }
       expect(2 * (size() + ends.size()) * (tight_.bytesPerSet() + sizeof(double) * (K_ + 2)) <
-              task_.memoryBytes);
+             task_.memoryBytes);
       if (!spend(1.0 * size() * tight_.words())) return;
     }
     // Corners on the row go first again.
@@ -168,8 +168,8 @@ class Corners {
 
 // The first K + 1 rows need not bound anything, so the cutting is done on the rows less their mean
 // m, where the vertex v appears as p = v/(1 − m·v). If at the end each corner's rows are positive
-// at v both with and without m, no basis meets the origin while m is put back, and the surface stays
-// one. Condition 1 of surface.h then gives the level.
+// at v both with and without m, no basis meets the origin while m is put back, and the surface
+// stays one. Condition 1 of surface.h then gives the level.
 Enumeration doubleDescription(const EnumerationTask& task, double budget) {
   if (cuttingOrderWork(task.S) > budget) return {Outcome::kOverBudget};
   if (cuttingOrderBytes(task.S) > task.memoryBytes) return {Outcome::kFailed};

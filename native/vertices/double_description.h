@@ -12,10 +12,10 @@ namespace loewner {
 // each of its bases among the tight rows of a corner. That surface is never written down.
 //
 // To cut by row r, take away the bases of the corners beyond r, and join r to each ridge that this
-// leaves unpaired. The two lists differ by the faces of simplices (a basis and r) whose rows are all
-// positive at one corner, so that they miss the origin and change no parity. An unpaired ridge lies
-// in the rows that a corner beyond r shares with one that stays. So it is enough that each such set
-// of K − 1 or more rows, with r, is among the tight rows of some corner afterwards.
+// leaves unpaired. The two lists differ by the faces of simplices (a basis and r) whose rows are
+// all positive at one corner, so that they miss the origin and change no parity. An unpaired ridge
+// lies in the rows that a corner beyond r shares with one that stays. So it is enough that each
+// such set of K − 1 or more rows, with r, is among the tight rows of some corner afterwards.
 Enumeration doubleDescription(const EnumerationTask& task, double budget);
 
 }  // namespace loewner

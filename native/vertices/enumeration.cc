@@ -55,13 +55,15 @@ Enumeration enumerateVertices(EnumerationTask task) {
       const Enumeration walk =
           reverseSearch(task, kPrecisions[attempt], attempt, canCut ? budget : HUGE_VAL);
       if (isFinal(walk)) return walk;
-      if (walk.outcome == Outcome::kFailed) canWalk = kPrecisions[++attempt].margin <= kLargestMargin;
+      if (walk.outcome == Outcome::kFailed)
+        canWalk = kPrecisions[++attempt].margin <= kLargestMargin;
     }
     if (canCut) {
       task.sink.restart();
       const Enumeration cuts = doubleDescription(task, canWalk ? kBudgetGrowth * budget : HUGE_VAL);
       if (isFinal(cuts)) return cuts;
-      if (cuts.outcome == Outcome::kOverBudget && kBudgetGrowth * budget > task.mostWork) return cuts;
+      if (cuts.outcome == Outcome::kOverBudget && kBudgetGrowth * budget > task.mostWork)
+        return cuts;
       canCut = cuts.outcome != Outcome::kFailed;
     }
   }

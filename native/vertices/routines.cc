@@ -57,7 +57,8 @@ class FarthestVertex : public VertexSink {
 
   bool take(int thread, const double* vertex) override {
     const double square = gauge_.square(vertex);
-    shares_[thread].square = std::max(shares_[thread].square, std::isnan(square) ? HUGE_VAL : square);
+    shares_[thread].square =
+        std::max(shares_[thread].square, std::isnan(square) ? HUGE_VAL : square);
     return true;
   }
 

@@ -8,8 +8,8 @@
 //   3. the direction c, a positive combination of the root's rows, lies in no other basis's cone.
 // By 1 no cone holds a line. By 2 the number of cones that hold a direction keeps its parity across
 // every wall, so it has the same parity almost everywhere. By 3 and 2, c is on no wall, and the
-// number there is one. So every direction d is Σ λⱼSⱼ with λ ≥ 0 over some basis, and if S v ≤ level
-// then d·v ≤ level·Σ λⱼ ≤ d·p. Hence the hull of the points holds {v : S v ≤ level}.
+// number there is one. So every direction d is Σ λⱼSⱼ with λ ≥ 0 over some basis, and if S v ≤
+// level then d·v ≤ level·Σ λⱼ ≤ d·p. Hence the hull of the points holds {v : S v ≤ level}.
 //
 // Nothing is solved or inverted, so ties and ill-conditioned bases need no care.
 
@@ -27,7 +27,8 @@ class Surface {
   Surface(ConstView S, const Basis& root, const Vector& weights, int threads);
 
   // `rising` is a direction that gains along c and hardly along the basis's rows; the root's is
-  // not used. Both are padded (lanes.h) with finite numbers. False, with nothing added, if the point or the direction does not serve.
+  // not used. Both are padded (lanes.h) with finite numbers. False, with nothing added, if the
+  // point or the direction does not serve.
   bool add(int thread, const Basis& basis, const double* point, const double* rising);
   double bytesPerBasis() const { return bases_.bytesPerBasis(); }
 

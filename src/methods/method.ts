@@ -4,6 +4,7 @@ import type { Context } from "../core/context.js";
 import type { Problem } from "../prepare/problem.js";
 import type { Frame } from "../prepare/frame.js";
 import type { Body } from "../sets/normal-form.js";
+import type { Enumerated } from "../solvers/kernels/vertices.js";
 import type { MosekOptions } from "../solvers/sdp/mosek.js";
 import type { SdpSettings } from "../solvers/sdp/sdp.js";
 
@@ -61,6 +62,8 @@ export interface Enclosure extends FrameEllipsoid {
   margin?: number;
   /** Replaces the frame of the problem's one body in the certificate. */
   bodyFrame?: Frame;
+  /** For a proof by vertices of the one polytope. */
+  enumerated?: Enumerated;
   warnings?: string[];
 }
 
