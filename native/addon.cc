@@ -105,6 +105,7 @@ std::optional<Error> attempt(const Body& body) {
 Napi::Error writeError(Napi::Env env, const Error& error) {
   auto result = Napi::Error::New(env, error.what());
   result.Set("code", error.code());
+  if (error.detail()) result.Set(error.detail(), true);
   return result;
 }
 
@@ -134,6 +135,7 @@ class Job : public Napi::AsyncProgressQueueWorker<Progress> {
  private:
   void Execute(const ExecutionProgress& channel) override {
     if (!listener_.IsEmpty()) control_.listen([&](const Progress& now) { channel.Send(&now, 1); });
+    shareBlasThreads(blasThreads());
     failure_ = attempt([&] { output_ = routine_(input_, control_); });
   }
 

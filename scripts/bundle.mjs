@@ -9,18 +9,6 @@ import { inRoot, ROOT } from "./setup/shell.mjs";
 const BUNDLED = ["commander", "fastest-levenshtein"];
 const { dependencies } = JSON.parse(readFileSync(inRoot("package.json"), "utf8"));
 
-/** Only pool processes reach the pool's computed import, and they run dist/, not the bundle. */
-const hideComputedImport = {
-  name: "hide-computed-import",
-  setup(bundler) {
-    bundler.onLoad({ filter: /runtime\/pool\/pool\.ts$/ }, ({ path }) => ({
-      // esbuild would bundle every file that a bare template could name.
-      contents: readFileSync(path, "utf8").replace(/import\((`.*`)\)/, "import(String($1))"),
-      loader: "ts",
-    }));
-  },
-};
-
 forgetBytecode();
 await build({
   absWorkingDir: ROOT,
@@ -36,7 +24,6 @@ await build({
   footer: { js: "})" },
   // A cached script cannot use `import()`, but `require` loads ES modules too.
   supported: { "dynamic-import": false },
-  plugins: [hideComputedImport],
   logLevel: "warning",
 });
 copyFileSync(inRoot("scripts/cli-loader.cjs"), inRoot("dist/cli.cjs"));

@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 
+#include <atomic>
+
 #include "core/routine.h"
 
 namespace loewner {
@@ -43,10 +45,20 @@ Output blasInfo(const Input&, const Control&) {
 
 const Registration kBlasInfo("blasInfo", blasInfo);
 
+std::atomic<int> chosenThreads{1};
+
 }  // namespace
 
 void setBlasThreads(int threads) {
   static const auto set = optionalSymbol<void(int)>("openblas_set_num_threads");
+  if (set) set(threads);
+  chosenThreads = threads;
+}
+
+int blasThreads() { return chosenThreads; }
+
+void shareBlasThreads(int threads) {
+  static const auto set = optionalSymbol<void(int)>("omp_set_num_threads");
   if (set) set(threads);
 }
 

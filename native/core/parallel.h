@@ -5,6 +5,8 @@
 #include <future>
 #include <vector>
 
+#include "core/blas_runtime.h"
+
 // Compiles a hot loop once for each vector width; the loader picks the one that the processor has.
 #if defined(__x86_64__) && defined(__linux__) && !defined(__clang__) && \
     !defined(__SANITIZE_ADDRESS__) && __GNUC__ >= 11
@@ -22,6 +24,7 @@ template <typename Body>
 void parallelFor(int count, int threads, const Body& body) {
   std::atomic<int> next{0};
   const auto work = [&](int thread) {
+    if (thread > 0) shareBlasThreads(1);
     for (int item = next++; item < count; item = next++) body(item, thread);
   };
   std::vector<std::future<void>> others;

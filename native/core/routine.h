@@ -48,7 +48,7 @@ class Input {
   const T& get(const std::string& name) const {
     const auto field = fields_.find(name);
     const T* value = field == fields_.end() ? nullptr : std::get_if<T>(&field->second);
-    if (!value) throw Error("INVALID_INPUT", "The field " + name + " is missing or mistyped.");
+    if (!value) throw Error("SOLVER_FAILED", "The field " + name + " is missing or mistyped.");
     return *value;
   }
 

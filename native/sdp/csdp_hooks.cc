@@ -13,7 +13,7 @@ namespace {
 constexpr Tolerances kDefaultTolerances{1e-8, 1e-8};
 constexpr int kMostIterations = 150;
 // An iteration cannot be interrupted, so none starts that would end this long after the deadline.
-constexpr double kOverrunSeconds = 0.5;
+constexpr double kOverrunSeconds = 0.25;
 
 // Null when the caller of CSDP is not ours: the hooks hold for the whole process.
 thread_local Run* current = nullptr;

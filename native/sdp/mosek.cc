@@ -4,7 +4,11 @@
 //
 // Its dual slack is then Z, and its multipliers are −y. Diagonal blocks are its scalar variables.
 
+#include <unistd.h>
+
 #include <cmath>
+#include <cstring>
+#include <sstream>
 
 #include "sdp/mosek_library.h"
 #include "sdp/solve.h"
@@ -39,18 +43,43 @@ struct Triplets {
   Vector values;
 };
 
+struct Options {
+  std::string licence;
+  std::string parameters;  // A line for each name, and one for its value.
+  int log;                 // A descriptor, or negative for no log.
+};
+
+// Why MOSEK ended without a solution, in words for the caller. Empty when it gives no reason.
+std::string troubleOf(int32_t status, Code termination) {
+  if (status == kPrimalIllPosed || status == kDualIllPosed) {
+    return "MOSEK found the problem ill posed: the least change of its numbers makes it infeasible "
+           "or unbounded.";
+  }
+  switch (termination) {
+    case kStalled:
+      return "MOSEK stalled.";
+    case kNumericalTrouble:
+      return "MOSEK met numerical trouble.";
+    case kIterationLimit:
+      return "MOSEK reached its limit on iterations.";
+    default:
+      return "";
+  }
+}
+
 class Task {
  public:
-  Task(const Library& library, const std::string& licence, const Problem& problem,
+  Task(const Library& library, const Options& options, const Problem& problem,
        const Control& control)
       : library_(library),
+        options_(options),
         problem_(problem),
         control_(control),
-        environment_(library, "deleteenv"),
         task_(library, "deletetask") {
-    library.call("makeenv", &environment_.handle, static_cast<const char*>(nullptr));
-    if (!licence.empty()) library.call("putlicensepath", environment_.handle, licence.c_str());
-    library.call("maketask", environment_.handle, 0, 0, &task_.handle);
+    library.call("maketask", library.environment(options.licence), 0, 0, &task_.handle);
+    if (options.log >= 0) {
+      call("linkfunctotaskstream", kLogStream, static_cast<void*>(this), Writer{onLog});
+    }
   }
 
   Iterate solve(Tolerances tolerances) {
@@ -58,6 +87,7 @@ class Task {
     putObjective();
     putConstraints();
     configure(tolerances);
+    putCallersParameters();
     Code termination = 0;
     call("optimizetrm", &termination);
     return readIterate(termination);
@@ -138,6 +168,23 @@ class Task {
     call("putcallbackfunc", Callback{onProgress}, static_cast<void*>(this));
   }
 
+  void putCallersParameters() const {
+    std::istringstream lines(options_.parameters);
+    for (std::string name, value; std::getline(lines, name) && std::getline(lines, value);) {
+      if (const Code code =
+              library_.attempt("putparam", task_.handle, name.c_str(), value.c_str())) {
+        throw Error("INVALID_INPUT", "MOSEK refuses mosek.parameters." + name + " = " + value +
+                                         ": " + library_.describe(code) + ".");
+      }
+    }
+  }
+
+  // A log that cannot be written is no reason to lose the solve.
+  static void onLog(void* user, const char* text) {
+    [[maybe_unused]] const auto written =
+        write(static_cast<Task*>(user)->options_.log, text, std::strlen(text));
+  }
+
   // MOSEK calls this at many points of an iteration, and stops when it returns anything but 0.
   static int32_t onProgress(Handle, void* user, int32_t, const double* reals,
                             const int32_t* integers, const int64_t*) {
@@ -153,13 +200,18 @@ class Task {
   Iterate readIterate(Code termination) const {
     Iterate iterate(problem_);
     iterate.iterations = iterations_;
-    if (termination == kStoppedByCallback) iterate.verdict = Verdict::kStopped;
+    if (termination == kStoppedByCallback || termination == kTimeLimit)
+      iterate.verdict = Verdict::kStopped;
     int32_t defined = 0, status = 0;
     call("solutiondef", kInteriorSolution, &defined);
     if (!defined && iterate.verdict == Verdict::kStopped) return iterate;
     if (!defined) library_.fail("optimizetrm", termination);
 
     call("getsolsta", kInteriorSolution, &status);
+    iterate.trouble = troubleOf(status, termination);
+    // What it holds then is a certificate, and no iterate.
+    if (status == kPrimalIllPosed || status == kDualIllPosed)
+      throw Error("SOLVER_FAILED", iterate.trouble);
     if (status == kPrimalInfeasibilityRay) iterate.verdict = Verdict::kDualInfeasible;
     if (status == kDualInfeasibilityRay) iterate.verdict = Verdict::kPrimalInfeasible;
     if (status != kPrimalInfeasibilityRay) readBlocks("getxx", "getbarxj", iterate.X);
@@ -192,9 +244,10 @@ class Task {
   }
 
   const Library& library_;
+  const Options& options_;
   const Problem& problem_;
   const Control& control_;
-  Resource environment_, task_;
+  Resource task_;
   // A matrix block's matrix variable, or a diagonal block's first scalar variable.
   std::vector<int32_t> variableOf_;
   int32_t scalars_ = 0;
@@ -204,10 +257,11 @@ class Task {
 
 Output solve(const Input& input, const Control& control) {
   const Library library(input.text("library"));
-  const std::string licence = input.has("license") ? input.text("license") : "";
+  const Options options{input.has("license") ? input.text("license") : "", input.text("parameters"),
+                        static_cast<int>(input.number("log", -1))};
   return semidefinite::solveWith(
       [&](const Problem& problem, Tolerances tolerances) {
-        return Task(library, licence, problem, control).solve(tolerances);
+        return Task(library, options, problem, control).solve(tolerances);
       },
       input);
 }

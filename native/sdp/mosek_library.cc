@@ -2,6 +2,8 @@
 
 #include <dlfcn.h>
 
+#include <memory>
+
 #include "core/error.h"
 
 namespace loewner::mosek {
@@ -9,13 +11,19 @@ namespace {
 
 constexpr int kOldestVersion = 10;
 constexpr int kLongestString = 1024;
-constexpr Code kFirstLicenceError = 1000, kLastLicenceError = 1028, kOutOfMemory = 1051;
+constexpr Code kFirstLicenceError = 1000, kLastLicenceError = 1028, kNoFreeToken = 1016;
+constexpr Code kOutOfMemory = 1051;
 
 struct Version {
   explicit Version(const Library& library) {
     library.call("getversion", &major, &minor, &revision);
   }
   int32_t major = 0, minor = 0, revision = 0;
+};
+
+struct Environment {
+  std::string library, licence;
+  std::unique_ptr<Resource> resource;
 };
 
 }  // namespace
@@ -42,10 +50,30 @@ void* Library::find(const char* name) const {
   throw Error("SOLVER_UNAVAILABLE", path_ + " is not MOSEK's library: it has no " + symbol + ".");
 }
 
-void Library::fail(const char* name, Code code) const {
+Handle Library::environment(const std::string& licence) const {
+  // Never destroyed: at exit, MOSEK's own state may be gone first.
+  static Environment& kept = *new Environment;
+  if (!kept.resource || kept.library != path_ || kept.licence != licence) {
+    kept.resource.reset();
+    auto made = std::make_unique<Resource>(*this, "deleteenv");
+    call("makeenv", &made->handle, static_cast<const char*>(nullptr));
+    if (!licence.empty()) call("putlicensepath", made->handle, licence.c_str());
+    kept = {path_, licence, std::move(made)};
+  }
+  return kept.resource->handle;
+}
+
+std::string Library::describe(Code code) const {
   char symbol[kLongestString + 1] = "", text[kLongestString + 1] = "";
   attempt("getcodedesc", code, &symbol[0], &text[0]);
-  const std::string cause = std::string(text) + " (" + symbol + ", " + std::to_string(code) + ")";
+  return std::string(text) + " (" + symbol + ", " + std::to_string(code) + ")";
+}
+
+void Library::fail(const char* name, Code code) const {
+  const std::string cause = describe(code);
+  if (code == kNoFreeToken) {
+    throw Error("SOLVER_UNAVAILABLE", "MOSEK has no free token: " + cause + ".", "licenceInUse");
+  }
   if (code >= kFirstLicenceError && code <= kLastLicenceError) {
     throw Error("SOLVER_UNAVAILABLE",
                 "MOSEK has no usable licence: " + cause +

@@ -12,14 +12,28 @@ using Code = int32_t;
 using Handle = void*;
 
 enum BoundKey : int32_t { kLowerBound = 0, kFixed = 2 };
-enum SolutionStatus : int32_t { kPrimalInfeasibilityRay = 5, kDualInfeasibilityRay = 6 };
+enum SolutionStatus : int32_t {
+  kPrimalInfeasibilityRay = 5,
+  kDualInfeasibilityRay = 6,
+  kPrimalIllPosed = 7,
+  kDualIllPosed = 8,
+};
+enum Termination : Code {
+  kIterationLimit = 100000,
+  kTimeLimit = 100001,
+  kStalled = 100006,
+  kStoppedByCallback = 100007,
+  kNumericalTrouble = 100025,
+};
 enum InformationType : int32_t { kReal = 0, kInteger = 1 };
 constexpr int32_t kMinimise = 0;
 constexpr int32_t kInteriorSolution = 0;
-constexpr Code kStoppedByCallback = 100007;
+constexpr int32_t kLogStream = 0;
 
 using Callback = int32_t (*)(Handle task, void* user, int32_t where, const double* reals,
                              const int32_t* integers, const int64_t* longs);
+
+using Writer = void (*)(void* user, const char* text);
 
 class Library {
  public:
@@ -40,6 +54,11 @@ class Library {
     if (const Code code = attempt(name, arguments...)) fail(name, code);
   }
 
+  // The process's one environment, which keeps its licence token from solve to solve. It is made
+  // anew only for another library or licence.
+  Handle environment(const std::string& licence) const;
+
+  std::string describe(Code code) const;
   [[noreturn]] void fail(const char* name, Code code) const;
   void* find(const char* name) const;
 

@@ -164,7 +164,9 @@ Output solveWith(const Solver& solver, const Input& input) {
     iterate.verdict = Verdict::kDualInfeasible;
     iterate.y = ray;
   }
-  output.set("status", statusOf(iterate.verdict, accuracy, tolerance))
+  const std::string status = statusOf(iterate.verdict, accuracy, tolerance);
+  if (status == "inaccurate" && !iterate.trouble.empty()) output.set("trouble", iterate.trouble);
+  output.set("status", status)
       .set("y", std::move(iterate.y))
       .set("X", std::move(iterate.X))
       .set("Z", std::move(iterate.Z));

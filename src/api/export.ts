@@ -1,6 +1,6 @@
-import { createContext } from "../core/context.js";
+import { type Context, createContext, type RunOptions } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
-import { readChoice, readObject } from "../core/input/fields.js";
+import { readChoice, readObject, readRunOptions, RUN_OPTION_NAMES } from "../core/input/fields.js";
 import { jacobiSvd } from "../linalg/lapack.js";
 import { type Matrix, scale, submatrix, sum, transpose } from "../linalg/matrix.js";
 import { printed, reduced } from "../methods/copositive/formulations.js";
@@ -11,17 +11,25 @@ import { type Formulation, FORMULATIONS, type Settings } from "../methods/method
 import { requireApplicable } from "../methods/registry.js";
 import { withRedundant } from "../methods/sprocedure/sprocedure.js";
 import { zrhModel } from "../methods/zrh.js";
-import type { Form, Model } from "../model/index.js";
+import type { Form, Lowering, Model } from "../model/index.js";
 import { FORMS } from "../model/lowering.js";
 import { prepare, type Problem } from "../prepare/problem.js";
+import { runInPool } from "../runtime/pool/pool.js";
+import type { NormalSet } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
 import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
 
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "api/export#writeSdp": typeof writeSdp;
+  }
+}
+
 export const EXPORTABLE = ["copositive", "smvie", "sprocedure", "ktt", "zrh"] as const;
 
-export interface ExportOptions {
+export interface ExportOptions extends RunOptions {
   method?: (typeof EXPORTABLE)[number];
   /** For `copositive` and `sprocedure`. Default `printed`. Either way every product is included. */
   formulation?: Formulation;
@@ -44,19 +52,37 @@ interface Written {
   power: number;
 }
 
+interface ExportJob extends Required<Pick<ExportOptions, "method" | "formulation" | "form">> {
+  set: NormalSet;
+}
+
+/** The radius is unit·(sign·optimum + offset)^power. */
+interface Lowered extends Pick<Lowering, "problem" | "sign" | "offset"> {
+  unit: number;
+  power: number;
+}
+
 /** A method's linear SDP for the prepared set, for any other solver. */
 export async function exportSdp(set: SetInput, options: ExportOptions = {}): Promise<ExportedSdp> {
-  const fields = readObject(options, "options", ["method", "formulation", "form"]);
-  const method = readChoice(fields.method, "method", EXPORTABLE, "copositive");
-  const formulation = readChoice(fields.formulation, "formulation", FORMULATIONS, "printed");
-  const form = readChoice(fields.form, "form", FORMS, "auto");
-  const prepared = await prepare(toNormalForm(set), createContext());
-  if (prepared.rank === 0)
-    throw new LoewnerError("UNSUPPORTED", "The set is a single point, so there is no program.");
-  requireApplicable(method, prepared);
-  const { model, factor, power } = await write(prepared, method, formulation);
-  const { problem, sign, offset } = model.lower({ form });
-  const unit = factor * stretchOf(prepared.frame.basis);
+  const fields = readObject(options, "options", [
+    "method",
+    "formulation",
+    "form",
+    ...RUN_OPTION_NAMES,
+  ]);
+  const context = createContext(readRunOptions(fields));
+  const job = {
+    method: readChoice(fields.method, "method", EXPORTABLE, "copositive"),
+    formulation: readChoice(fields.formulation, "formulation", FORMULATIONS, "printed"),
+    form: readChoice(fields.form, "form", FORMS, "auto"),
+    set: toNormalForm(set),
+  };
+  // Every product of two rows is written out, which takes long for all but the smallest sets.
+  const { problem, sign, offset, unit, power } = await runInPool(
+    "api/export#writeSdp",
+    job,
+    context,
+  );
   const value = `${sign < 0 ? "-" : ""}optimum${offset === 0 ? "" : ` + ${offset}`}`;
   return {
     problem,
@@ -65,10 +91,24 @@ export async function exportSdp(set: SetInput, options: ExportOptions = {}): Pro
   };
 }
 
+export async function writeSdp(
+  { set, method, formulation, form }: ExportJob,
+  context: Context,
+): Promise<Lowered> {
+  const prepared = await prepare(set, context);
+  if (prepared.rank === 0)
+    throw new LoewnerError("UNSUPPORTED", "The set is a single point, so there is no program.");
+  requireApplicable(method, prepared);
+  const { model, factor, power } = await write(prepared, method, formulation, context);
+  const { problem, sign, offset } = model.lower({ form });
+  return { problem, sign, offset, unit: factor * stretchOf(prepared.frame.basis), power };
+}
+
 async function write(
   problem: Problem,
   method: (typeof EXPORTABLE)[number],
   formulation: Formulation,
+  context: Context,
 ): Promise<Written> {
   const { rank, bodies, pieces } = problem;
   if (method === "smvie" || method === "ktt" || method === "zrh") {
@@ -82,9 +122,7 @@ async function write(
   }
   const linear = method === "sprocedure";
   const settings: Settings = { solver: "auto", formulation, tolerance: DEFAULT_TOLERANCE / 10 };
-  const whole = linear
-    ? (await withRedundant(problem, settings, createContext())).extended
-    : problem;
+  const whole = linear ? (await withRedundant(problem, settings, context)).extended : problem;
   const groups = groupsOf(whole, linear ? "linear" : "products", true);
   const asPrinted = formulation === "printed";
   const { model, toModel } = buildRound(

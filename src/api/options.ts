@@ -1,13 +1,6 @@
 import { type RunOptions } from "../core/context.js";
 import { invalidInput } from "../core/errors.js";
-import {
-  readChoice,
-  readFlag,
-  readObject,
-  readPositive,
-  readRunOptions,
-  RUN_OPTION_NAMES,
-} from "../core/input/fields.js";
+import { readChoice, readFlag, readObject, readRunOptions } from "../core/input/fields.js";
 import {
   type Formulation,
   FORMULATIONS,
@@ -19,7 +12,8 @@ import {
 } from "../methods/method.js";
 import { readBody } from "../sets/read-set.js";
 import type { EllipsoidSet } from "../sets/types.js";
-import { type MosekOptions, readMosekOptions } from "../solvers/sdp/mosek.js";
+import { readSolverOptions, SOLVER_OPTION_NAMES } from "../solvers/options.js";
+import type { MosekOptions } from "../solvers/sdp/mosek-options.js";
 import { DEFAULT_TOLERANCE } from "../core/tolerances.js";
 
 export interface InscribeOptions extends RunOptions {
@@ -46,7 +40,7 @@ export interface Plan extends Settings {
   lowerBound: boolean;
 }
 
-export const INSCRIBE_NAMES = ["solver", "tolerance", "mosek", ...RUN_OPTION_NAMES];
+export const INSCRIBE_NAMES = SOLVER_OPTION_NAMES;
 export const ENCLOSE_NAMES = [
   "method",
   "formulation",
@@ -62,14 +56,12 @@ export function readOptions(options: unknown, inscribing = false): { plan: Plan;
     ? "inscribe"
     : readChoice(fields.method, "method", METHODS, "copositive");
   const formulation = readChoice(fields.formulation, "formulation", FORMULATIONS, "reduced");
-  let solver = readChoice(fields.solver, "solver", SOLVERS, "auto");
+  const settings = readSolverOptions(fields, SOLVERS, DEFAULT_TOLERANCE);
   if (formulation === "printed") {
-    if (solver === "newton")
+    if (settings.solver === "newton")
       throw invalidInput('The formulation "printed" needs the solver "csdp" or "mosek".');
-    if (solver === "auto") solver = "csdp";
+    if (settings.solver === "auto") settings.solver = "csdp";
   }
-  const tolerance = readPositive(fields.tolerance ?? DEFAULT_TOLERANCE, "tolerance");
-  if (tolerance >= 1) throw invalidInput(`tolerance must be below 1, but is ${tolerance}.`);
   if (fields.redundant !== undefined && method !== "sprocedure") {
     throw invalidInput('redundant belongs to the method "sprocedure".');
   }
@@ -81,6 +73,6 @@ export function readOptions(options: unknown, inscribing = false): { plan: Plan;
     readFlag(fields.lowerBound, "lowerBound") || method === "exact" || method === "best";
   const run = readRunOptions(fields);
   if (method === "best") run.timeLimit ??= BEST_SECONDS;
-  const mosek = readMosekOptions(fields.mosek);
+  const { solver, tolerance, mosek } = settings;
   return { plan: { method, solver, formulation, tolerance, lowerBound, redundant, mosek }, run };
 }

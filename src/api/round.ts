@@ -55,7 +55,7 @@ export async function roundPolytope(
   const context = createContext(run);
   const job = { set: toNormalForm(set), plan };
   const found = isLarge(job.set)
-    ? await runInPool("api/round#roundSet", job, context, 60)
+    ? await runInPool("api/round#roundSet", job, context, { windsUp: true })
     : await roundSet(job, context);
   return {
     ...found,

@@ -1,13 +1,14 @@
 // Several jobs in one trip to a child process.
 
-import type { Context } from "../core/context.js";
+import { clockFor, type Context, isTimeout } from "../core/context.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { type PackedEllipsoid, unpack } from "../ellipsoid/to-doubles.js";
 import { asLoewnerError } from "../core/errors.js";
-import { solveSet } from "../api/pipeline.js";
+import { solveWithinLimit } from "../api/within-limit.js";
 import { runInPool } from "../runtime/pool/pool.js";
+import type { Caller } from "../runtime/pool/tasks.js";
 import type { Result, StoredResult } from "../api/result.js";
-import type { Job, Outcome } from "./job.js";
+import type { Outcome, TimedJob } from "./job.js";
 
 declare module "../runtime/pool/tasks.js" {
   interface Tasks {
@@ -17,8 +18,6 @@ declare module "../runtime/pool/tasks.js" {
 
 /** A child starts no job after this long, so that an idle core can have the rest of its chunk. */
 const LONGEST_CHUNK_MS = 250;
-/** Solvers watch the clock themselves. One that is this late is stuck. */
-const GRACE_SECONDS = 30;
 
 interface ChunkReply {
   /** For the first jobs, and at least one. */
@@ -26,43 +25,55 @@ interface ChunkReply {
   milliseconds: number;
 }
 
-export function solveJob(
-  job: Job,
-  { threads, signal }: Omit<Context, "deadline">,
-): Promise<Result<PackedEllipsoid>> {
-  const deadline = job.timeLimit === undefined ? Infinity : Date.now() + 1000 * job.timeLimit;
-  return solveSet(job, { deadline, threads, signal });
-}
+/** What a batch grants. Each job brings its own clock. */
+export type Untimed = Pick<Context, "threads" | "signal" | "stop">;
 
-export async function chunkTask(jobs: Job[], context: Context): Promise<ChunkReply> {
+export async function chunkTask(
+  jobs: TimedJob[],
+  context: Context,
+  caller: Caller<ChunkReply>,
+): Promise<ChunkReply> {
   const start = performance.now();
+  const hasLimits = jobs.some(({ timeLimit }) => timeLimit !== undefined);
   const answers: ChunkReply["answers"] = [];
+  const offer = (answer: Result<PackedEllipsoid>): Promise<void> =>
+    caller.offer({
+      answers: [...answers, unpacked(answer)],
+      milliseconds: performance.now() - start,
+    });
   for (const job of jobs) {
+    const clock = clockFor(job.timeLimit);
+    if (hasLimits) caller.moveCutoff(clock.cutoff);
     try {
-      const packed = await solveJob(job, context);
-      // Unpacking here spares the parent, which every result must pass through.
-      answers.push({ ...packed, ellipsoid: unpack(packed.ellipsoid) });
+      answers.push(unpacked(await solveWithinLimit(job, { ...context, ...clock }, { offer })));
     } catch (error) {
       answers.push({ error: asLoewnerError(error).toJSON() });
     }
-    if (performance.now() - start > LONGEST_CHUNK_MS) break;
+    if (performance.now() - start > LONGEST_CHUNK_MS || context.stop?.aborted) break;
   }
   return { answers, milliseconds: performance.now() - start };
 }
 
+/** Unpacking in the child spares the parent, which every result must pass through. */
+function unpacked(result: Result<PackedEllipsoid>): StoredResult {
+  return { ...result, ellipsoid: unpack(result.ellipsoid) };
+}
+
 /** Gives the outcomes of the first jobs. It fails only if the child does. */
 export async function solveChunk(
-  jobs: Job[],
-  { threads, signal }: Omit<Context, "deadline">,
+  jobs: TimedJob[],
+  granted: Untimed,
 ): Promise<{ outcomes: Outcome[]; milliseconds: number }> {
-  const longest = Math.max(...jobs.map(({ timeLimit }) => timeLimit ?? Infinity));
-  const context = { deadline: Date.now() + LONGEST_CHUNK_MS + 1000 * longest, threads, signal };
+  let offered: ChunkReply | undefined;
   const { answers, milliseconds } = await runInPool(
     "batch/chunk#chunkTask",
     jobs,
-    context,
-    GRACE_SECONDS,
-  );
+    { ...granted, deadline: Infinity },
+    { windsUp: true, onOffer: (reply) => (offered = reply) },
+  ).catch((error: unknown) => {
+    if (offered && isTimeout(error)) return offered;
+    throw error;
+  });
   const outcomes = answers.map((answer): Outcome => {
     if ("error" in answer) return { error: asLoewnerError(answer.error) };
     return { result: { ...answer, ellipsoid: new Ellipsoid(answer.ellipsoid) } };

@@ -1,7 +1,7 @@
 // Reads ahead of the solves by a bounded amount, and gives their outcomes in the order of the input.
 
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { createContext, type RunOptions, throwIfAborted } from "../core/context.js";
+import { createContext, type RunOptions, throwIfAborted, whenAborted } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
 import type { Outcome, SizedJob } from "./job.js";
 import { Scheduler, SLICE_MS } from "./scheduler.js";
@@ -32,11 +32,12 @@ class Bell {
 /**
  * Gives runs of consecutive outcomes as soon as they are ready. `read` turns an item into its job,
  * or its error, and a label to know it by. If the source throws, that comes after the items before.
+ * After a stop no more is read, and each item that was read still gets its outcome.
  */
 export async function* solveInOrder<Item, Label>(
   source: Iterable<Item> | AsyncIterable<Item>,
   read: (item: Item) => { label: Label; job: SizedJob | LoewnerError },
-  { threads, signal }: RunOptions,
+  { threads, signal, stop }: RunOptions,
 ): AsyncGenerator<Finished<Label>[], void> {
   const context = createContext({ threads, signal });
   throwIfAborted(context);
@@ -44,7 +45,7 @@ export async function* solveInOrder<Item, Label>(
   const slots: Slot<Label>[] = [];
   const [reader, giver] = [new Bell(), new Bell()];
   let heldEntries = 0;
-  let stopped = false;
+  let closed = false;
   let end: { failed: boolean; thrown?: unknown } | undefined;
 
   const hasRoom = (): boolean =>
@@ -56,11 +57,18 @@ export async function* solveInOrder<Item, Label>(
     if (hasRoom()) reader.ring();
     if (slots[0]?.outcome) giver.ring();
   });
-  const stop = (): void => {
-    stopped = true;
-    scheduler.stop();
+  const close = (): void => {
+    closed = true;
     reader.ring();
     giver.ring();
+  };
+  const abort = (): void => {
+    scheduler.abort();
+    close();
+  };
+  const windUp = (): void => {
+    scheduler.stop();
+    close();
   };
 
   function admit(item: Item): void {
@@ -79,11 +87,11 @@ export async function* solveInOrder<Item, Label>(
   async function readAll(): Promise<void> {
     let sliceEnd = performance.now() + SLICE_MS;
     for await (const item of source) {
-      if (stopped) return;
+      if (closed) return;
       admit(item);
       if (hasRoom() && performance.now() < sliceEnd) continue;
       await (hasRoom() ? nextTurn() : reader.heard());
-      if (stopped) return;
+      if (closed) return;
       sliceEnd = performance.now() + SLICE_MS;
     }
   }
@@ -94,7 +102,7 @@ export async function* solveInOrder<Item, Label>(
     return slots.splice(0, count) as Finished<Label>[];
   }
 
-  signal?.addEventListener("abort", stop);
+  const listeners = [whenAborted(signal, abort), whenAborted(stop, windUp)];
   const reading = readAll()
     .then(
       () => (end = { failed: false }),
@@ -105,7 +113,7 @@ export async function* solveInOrder<Item, Label>(
       giver.ring();
     });
   try {
-    while (!end || slots.length > 0) {
+    while (!(end || closed) || slots.length > 0) {
       throwIfAborted(context);
       if (!slots[0]?.outcome) await giver.heard();
       else {
@@ -114,10 +122,10 @@ export async function* solveInOrder<Item, Label>(
       }
     }
     throwIfAborted(context);
-    if (end.failed) throw end.thrown;
+    if (end?.failed) throw end.thrown;
   } finally {
-    signal?.removeEventListener("abort", stop);
-    stop();
+    for (const remove of listeners) remove();
+    abort();
     // The source is closed now, unless it is waiting for its next item, which may never come.
     await Promise.race([reading, nextTurn()]);
   }

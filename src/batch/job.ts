@@ -2,14 +2,12 @@ import { asLoewnerError, type LoewnerError } from "../core/errors.js";
 import { wantsSdp } from "../methods/method.js";
 import type { Plan } from "../api/options.js";
 import type { Result } from "../api/result.js";
+import type { Job } from "../api/within-limit.js";
 import { type NormalSet, soleBody } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 
-/** One solve, as plain data. */
-export interface Job {
-  set: NormalSet;
-  plan: Plan;
+export interface TimedJob extends Job {
   /** Seconds, from when the solve starts. */
   timeLimit?: number;
 }
@@ -21,7 +19,7 @@ export type Outcome =
 export type Kind = "quick" | "ordinary" | "large";
 
 export interface SizedJob {
-  job: Job;
+  job: TimedJob;
   kind: Kind;
   /** How many numbers it holds. */
   entries: number;

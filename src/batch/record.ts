@@ -32,9 +32,9 @@ function digest(content: Buffer | string): string {
 export function digestOptions(options: EncloseOptions): string {
   const { plan, run } = readOptions(options);
   const { method, solver, formulation, tolerance, lowerBound, redundant } = plan;
-  return digest(
-    JSON.stringify([method, solver, formulation, tolerance, lowerBound, redundant, run.timeLimit]),
-  );
+  const settings = [method, solver, formulation, tolerance, lowerBound, redundant, run.timeLimit];
+  const parameters = plan.mosek?.parameters;
+  return digest(JSON.stringify(parameters ? [...settings, parameters] : settings));
 }
 
 export function stampOf({ number, index, bytes }: InputLine, optionsDigest: string): Stamp {

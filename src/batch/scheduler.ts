@@ -3,10 +3,11 @@
 
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isTimeout } from "../core/context.js";
+import { clockFor, isTimeout, timeoutError } from "../core/context.js";
 import { asLoewnerError, type LoewnerError } from "../core/errors.js";
 import { finishResult } from "../api/result.js";
-import { solveChunk, solveJob } from "./chunk.js";
+import { solveWithinLimit } from "../api/within-limit.js";
+import { solveChunk } from "./chunk.js";
 import type { Kind, Outcome, SizedJob } from "./job.js";
 
 /** How long this thread works before it lets the event loop turn. */
@@ -27,6 +28,7 @@ export interface Ticket extends SizedJob {
 
 export class Scheduler {
   private readonly queue: Ticket[] = [];
+  private readonly aborter = new AbortController();
   private readonly stopper = new AbortController();
   /** Until one is measured, an ordinary job fills a chunk. */
   private readonly msPerEntry: Record<Kind, number> = {
@@ -45,7 +47,7 @@ export class Scheduler {
     private readonly cores: number,
     private readonly onTurn: () => void,
   ) {
-    setMaxListeners(0, this.stopper.signal);
+    setMaxListeners(0, this.aborter.signal, this.stopper.signal);
   }
 
   get backlog(): number {
@@ -63,9 +65,15 @@ export class Scheduler {
   }
 
   /** Drops the waiting jobs, and kills the children that are at work. */
-  stop(): void {
+  abort(): void {
     this.queue.length = 0;
+    this.aborter.abort();
+  }
+
+  /** The running jobs give their answers so far, and the waiting ones fail. */
+  stop(): void {
     this.stopper.abort();
+    this.planTurn();
   }
 
   /** Waiting for the event loop lets a fast producer fill a chunk, and waits for no slow one. */
@@ -80,6 +88,10 @@ export class Scheduler {
   }
 
   private handOut(): void {
+    const stop = this.stopper.signal;
+    if (stop.aborted) {
+      for (const ticket of this.queue.splice(0)) ticket.settle({ error: timeoutError({ stop }) });
+    }
     while (this.queue.length > 0 && this.busyCores < this.cores) {
       const quick = this.queue[0].kind === "quick";
       const enough = this.childStarted ? 2 * SMALLEST_QUICK_CHUNK : WORTH_A_CHILD;
@@ -92,12 +104,14 @@ export class Scheduler {
   private async solveHere(): Promise<void> {
     this.busyHere = true;
     this.busyCores++;
-    const context = { threads: 1, signal: this.stopper.signal };
+    const [signal, stop] = [this.aborter.signal, this.stopper.signal];
     const end = performance.now() + SLICE_MS;
     do {
       const ticket = this.queue.shift()!;
+      const { deadline, cutoff } = clockFor(ticket.job.timeLimit);
+      const context = { deadline, cutoff, threads: 1, signal, stop };
       try {
-        ticket.settle({ result: finishResult(await solveJob(ticket.job, context)) });
+        ticket.settle({ result: finishResult(await solveWithinLimit(ticket.job, context)) });
       } catch (error) {
         ticket.settle({ error: asLoewnerError(error) });
       }
@@ -120,12 +134,12 @@ export class Scheduler {
   private async solveInChild(chunk: Ticket[]): Promise<void> {
     const spare = Math.floor((this.cores - this.busyCores) / (this.queue.length + 1));
     const threads = this.complete && chunk[0].kind !== "quick" ? Math.max(spare, 1) : 1;
-    const { signal } = this.stopper;
+    const [signal, stop] = [this.aborter.signal, this.stopper.signal];
     this.childStarted = true;
     this.busyCores += threads;
     try {
       const jobs = chunk.map(({ job }) => job);
-      const { outcomes, milliseconds } = await solveChunk(jobs, { threads, signal });
+      const { outcomes, milliseconds } = await solveChunk(jobs, { threads, signal, stop });
       const done = chunk.splice(0, outcomes.length);
       done.forEach((ticket, i) => ticket.settle(outcomes[i]));
       this.learn(done, milliseconds);

@@ -14,8 +14,8 @@ export async function runCompare(
   const { set, reading, warnings, labels } = source;
   const axes = readAxes(flags, source);
   const options = { ...solverOptions(flags), ...pick(flags, "methods") };
-  const comparison = await withProgress(flags, (onProgress) =>
-    compare(set, { ...options, onProgress }),
+  const comparison = await withProgress(flags, (onProgress, stop) =>
+    compare(set, { ...options, onProgress, stop }),
   );
   const { results, failures } = comparison;
   if (results.length === 0 && failures.length > 0) throw failures[0].error;

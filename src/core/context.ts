@@ -28,6 +28,8 @@ export type StopSignal = Pick<AbortSignal, "aborted" | "addEventListener" | "rem
 export interface Context {
   /** Milliseconds since the epoch, so that it means the same in a child process. */
   deadline: number;
+  /** When work that is still running is killed. Until then it may finish and check its answer. */
+  cutoff?: number;
   threads: number;
   signal?: AbortSignal;
   /** Brings the deadline forward to now. */
@@ -37,9 +39,25 @@ export interface Context {
 
 export const CORES: number = availableParallelism();
 
+/** A call returns within a second or a tenth of its limit. The rest of that is for its last steps. */
+const GRACE = { leastSeconds: 0.85, shareOfLimit: 0.085 } as const;
+
+/** For a call that starts now. */
+export function clockFor(timeLimit = Infinity): { deadline: number; cutoff: number } {
+  const deadline = Date.now() + 1000 * timeLimit;
+  const grace = Math.max(GRACE.leastSeconds, GRACE.shareOfLimit * timeLimit);
+  return { deadline, cutoff: deadline + 1000 * grace };
+}
+
+export function cutoffOf({ deadline, cutoff }: Context): number {
+  return cutoff ?? deadline + 1000 * GRACE.leastSeconds;
+}
+
 export function createContext(options: RunOptions = {}): Context {
+  const { deadline, cutoff } = clockFor(options.timeLimit);
   return {
-    deadline: Date.now() + 1000 * (options.timeLimit ?? Infinity),
+    deadline,
+    cutoff,
     threads: Math.min(options.threads ?? CORES, CORES),
     signal: options.signal,
     stop: options.stop,

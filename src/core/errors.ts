@@ -19,6 +19,8 @@ export interface ErrorDetails {
   rows?: number[];
   /** The solve was killed at its time limit. */
   timedOut?: boolean;
+  /** `SOLVER_UNAVAILABLE`: the licence is sound, but others had all of its tokens. */
+  licenceInUse?: boolean;
 }
 
 /** Every failure that the library reports. */
@@ -40,6 +42,12 @@ export class LoewnerError extends Error {
 
 export function invalidInput(message: string): LoewnerError {
   return new LoewnerError("INVALID_INPUT", message);
+}
+
+/** For work on input that has been checked: if a reader refuses something now, the fault is ours. */
+export function asOwnFault(thrown: unknown): unknown {
+  if (!(thrown instanceof LoewnerError && thrown.code === "INVALID_INPUT")) return thrown;
+  return new LoewnerError("SOLVER_FAILED", `A step of the solve failed: ${thrown.message}`);
 }
 
 /** Gives anything thrown, by the addon or in another process too, the library's error type. */

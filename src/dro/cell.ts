@@ -4,8 +4,9 @@ import { type Cone, coneOf } from "../forms/cone.js";
 import { type Context, secondsLeft, timeoutError } from "../core/context.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { fromGenerator, solveForm } from "../ellipsoid/generator.js";
-import { enclose } from "../api/enclose.js";
-import { invalidInput } from "../core/errors.js";
+import type { EllipsoidData } from "../ellipsoid/to-doubles.js";
+import { solveWithinLimit } from "../api/within-limit.js";
+import { invalidInput, LoewnerError } from "../core/errors.js";
 import {
   cholesky,
   transposeTimes,
@@ -18,7 +19,6 @@ import {
 import {
   addVectors,
   apply,
-  fromRows,
   identity,
   largest,
   lift,
@@ -41,7 +41,7 @@ import { type RoundBody } from "../prepare/round-body.js";
 import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { DroPlan } from "./options.js";
-import { type Part, setOf } from "./partition.js";
+import { bodyOf, type Part, setOf } from "./partition.js";
 import { fromRound, inverseOf, type Support } from "./support.js";
 import type { DroCell } from "./types.js";
 
@@ -54,7 +54,7 @@ export interface Cell {
   /** [w; 1] = toSupport·z and z = fromSupport·[w; 1]. */
   toSupport: Matrix;
   fromSupport: Matrix;
-  summary: DroCell;
+  summary: Omit<DroCell, "ellipsoid"> & { ellipsoid: EllipsoidData };
 }
 
 /** The objective feels an ellipsoid's shape, which is only as good as the root of its radius' gap. */
@@ -79,7 +79,10 @@ export async function coverCell(
   const cone = coneOf([body]);
   if (cone.size === 1) {
     const K = support.origin.length;
-    const ellipsoid = Ellipsoid.fromJSON({ center: support.origin, shape: toRows(zeros(K, K)) });
+    const ellipsoid = Ellipsoid.fromJSON({
+      center: support.origin,
+      shape: toRows(zeros(K, K)),
+    }).toJSON();
     const [scaling, summary] = [identity(1), { ...shown, ellipsoid }];
     return { cone, covered: cone, scaling, toSupport: scaling, fromSupport: scaling, summary };
   }
@@ -100,8 +103,9 @@ export async function coverCell(
   const inverse = multiply(multiply(turn.axes, toUnit), inverseOf(body));
   const shift = apply(inverse, fromRound(body, unit.center)).map((value) => -value);
   const { center, generator } = solveForm(ball.Q, ball.q);
-  const ellipsoid = new Ellipsoid(
-    fromGenerator(fromRound(frame, center), multiplyAccurately(frame.basis, generator)),
+  const ellipsoid = fromGenerator(
+    fromRound(frame, center),
+    multiplyAccurately(frame.basis, generator),
   );
   return {
     cone,
@@ -130,25 +134,17 @@ function alignedAxes(slopes: Matrix): { axes: Matrix; inverse: Matrix } {
 }
 
 async function encloseCell(
-  { rows, balls }: RoundBody,
-  { solver, mosek }: DroPlan,
+  body: RoundBody,
+  { solver, mosek, formulation }: DroPlan,
   context: Context,
 ): Promise<FrameBall> {
-  const set = setOf({
-    inequalities: { S: rows, t: new Float64Array(rows.rows).fill(1) },
-    balls: balls.map((ball) => ({ ...ball, center: new Float64Array(rows.cols) })),
-  });
-  const timeLimit = secondsLeft(context);
-  if (timeLimit <= 0) throw timeoutError();
-  const { threads, signal, onProgress } = context;
-  const run = { timeLimit, threads, signal, onProgress };
-  const { ellipsoid } = await enclose(set, {
-    solver,
-    mosek,
-    tolerance: ELLIPSOID_TOLERANCE,
-    ...run,
-  });
-  return { Q: fromRows(ellipsoid.A!), q: Float64Array.from(ellipsoid.b!) };
+  if (secondsLeft(context) <= 0) throw timeoutError(context);
+  const set = { dimension: body.rows.cols, pieces: [[{ atom: bodyOf(body), maps: [] }]] };
+  const settings = { solver, mosek, formulation, tolerance: ELLIPSOID_TOLERANCE };
+  const plan = { ...settings, method: "copositive" as const, lowerBound: false };
+  const { ellipsoid } = await solveWithinLimit({ set, plan }, context);
+  if (ellipsoid.A && ellipsoid.b) return { Q: ellipsoid.A, q: ellipsoid.b };
+  throw new LoewnerError("SOLVER_FAILED", "A cell is too thin for an ellipsoid around it.");
 }
 
 /** The caller's ellipsoid in the cell's round coordinates, once it is proven to hold the cell. */

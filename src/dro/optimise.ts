@@ -18,10 +18,15 @@ export interface Outcome extends Answer {
   priced: boolean;
 }
 
-interface Attempt {
-  problem: Scaled;
+interface Run {
   setting: Setting;
   plan: DroPlan;
+  /** Hears the checked answer of every round. */
+  onRound: (outcome: Outcome) => Promise<void>;
+}
+
+interface Attempt extends Run {
+  problem: Scaled;
   solver: DroResult["solver"];
 }
 
@@ -39,15 +44,11 @@ const MOST_RESCALINGS = 2;
 /** An iterate that misses its equations by more than this says nothing about products or units. */
 const USEFUL_RESIDUAL = 1e-4;
 
-export async function optimise(
-  stated: Stated,
-  setting: Setting,
-  plan: DroPlan,
-  context: Context,
-): Promise<Outcome> {
+export async function optimise(stated: Stated, run: Run, context: Context): Promise<Outcome> {
+  const { plan } = run;
   const guessed = inUnits(stated, guessUnits(stated));
   const inOwnUnits = (solver: Attempt["solver"]): Promise<Outcome> =>
-    refit(stated, { problem: guessed, setting, plan, solver }, context);
+    refit(stated, { ...run, problem: guessed, solver }, context);
   if (plan.solver === "csdp" || plan.solver === "mosek") return inOwnUnits(plan.solver);
 
   const first = await inOwnUnits("newton");
@@ -116,10 +117,11 @@ async function generate(attempt: Attempt, context: Context): Promise<Outcome> {
       solution.dualResidual < USEFUL_RESIDUAL && builder.price(solution, plan.tolerance / 10)
     );
     last = { ...answer, solver, gap, priced };
+    await attempt.onRound(last);
     if (priced) break;
   }
   if (last) return last;
-  throw timeoutError();
+  throw timeoutError(context);
 }
 
 /** An optimum that cannot be told from zero has no relative gap, and is measured in the cost's unit. */

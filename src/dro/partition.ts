@@ -94,7 +94,7 @@ export async function partition(
     const before = sites;
     for (const site of before) {
       throwIfAborted(context);
-      if (secondsLeft(context) <= 0) throw timeoutError();
+      if (secondsLeft(context) <= 0) throw timeoutError(context);
       const cuts = bisectors(site, sites);
       const body = await solidCell(support, cuts, context);
       if (body) parts.push({ ...site, cuts, body });
@@ -146,21 +146,13 @@ async function solidCell(
   context: Context,
 ): Promise<RoundBody | undefined> {
   const rank = support.basis.cols;
-  const systems: Rows[] = [{ S: support.rows, t: new Float64Array(support.rows.rows).fill(1) }];
+  const cuts: Rows[] = [];
   if (S.rows > 0) {
     const slacks = applyAffine(scale(dense(S), -1), support.origin, t);
-    systems.push({ S: multiplyAccurately(dense(S), support.basis), t: slacks });
+    cuts.push({ S: multiplyAccurately(dense(S), support.basis), t: slacks });
   }
-  const cell: Body = {
-    kind: "body",
-    place: "support",
-    dimension: rank,
-    inequalities: stackSystems(systems),
-    equalities: { S: zeros(0, rank), t: new Float64Array(0) },
-    balls: support.balls.map((ball) => ({ ...ball, center: new Float64Array(rank) })),
-  };
   try {
-    const body = await roundBody(cell, context);
+    const body = await roundBody(bodyOf(support, cuts), context);
     return body.basis.cols === rank ? body : undefined;
   } catch (error) {
     const hollow =
@@ -168,6 +160,22 @@ async function solidCell(
     if (hollow && S.rows > 0) return undefined;
     throw error;
   }
+}
+
+/** A round body as a set in its own coordinates, with any further rows. */
+export function bodyOf(
+  { rows, balls }: Pick<RoundBody, "rows" | "balls">,
+  cuts: Rows[] = [],
+): Body {
+  const dimension = rows.cols;
+  return {
+    kind: "body",
+    place: "support",
+    dimension,
+    inequalities: stackSystems([{ S: rows, t: new Float64Array(rows.rows).fill(1) }, ...cuts]),
+    equalities: { S: zeros(0, dimension), t: new Float64Array(0) },
+    balls: balls.map((ball) => ({ ...ball, center: new Float64Array(dimension) })),
+  };
 }
 
 /** A body as plain data. */

@@ -27,7 +27,7 @@ import { blocks, constant, type Expression, type Model, type Solution } from "..
 import type { Builder } from "./builder.js";
 import type { Cell } from "./cell.js";
 import type { Expectation } from "./expectation.js";
-import { Policy } from "./policy.js";
+import type { PolicyData } from "./policy.js";
 import { type Decisions, degreeOf, polynomialOf } from "./polynomial.js";
 import type { Row } from "./read-problem.js";
 import type { Support } from "./support.js";
@@ -43,7 +43,7 @@ export interface Setting {
 /** In the caller's units, and measured from x and the policy as they are returned. */
 export interface Answer {
   x: number[];
-  policy: Policy;
+  policy: PolicyData;
   objective: number;
   violation: number;
   /** How large each variable gets, in the scaled problem's units. */
@@ -151,12 +151,12 @@ function fromCaller(piece: Matrix, cell: Cell, { support, isStatic }: Setting): 
   return multiply(multiplyAccurately(piece, lift(support.basis, support.origin)), cell.toSupport);
 }
 
-function policyOf(pieces: Matrix[], cells: Cell[]): Policy {
-  return new Policy(
-    pieces.map((piece, j) => ({
+function policyOf(pieces: Matrix[], cells: Cell[]): PolicyData {
+  return {
+    pieces: pieces.map((piece, j) => ({
       constructor: [...cells[j].summary.constructor],
       Y: toRows(submatrix(piece, 0, 0, piece.rows, piece.cols - 1)),
       y: toArray(column(piece, piece.cols - 1)),
     })),
-  );
+  };
 }

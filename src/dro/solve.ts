@@ -1,85 +1,122 @@
 import {
   type Context,
   createContext,
+  isTimeout,
   secondsLeft,
-  throwIfAborted,
   timeoutError,
+  whyOutOfTime,
 } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
+import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
+import { runInPool } from "../runtime/pool/pool.js";
+import type { Caller } from "../runtime/pool/tasks.js";
 import { type Cell, coverCell } from "./cell.js";
 import { prepareExpectation } from "./expectation.js";
 import { isProven, optimise, type Outcome } from "./optimise.js";
 import { type DroPlan, readDroOptions } from "./options.js";
 import { chooseConstructors, partition } from "./partition.js";
-import { readProblem } from "./read-problem.js";
+import { Policy, type PolicyData } from "./policy.js";
+import { type CheckedProblem, readProblem } from "./read-problem.js";
 import { prepareSupport } from "./support.js";
 import type { DroOptions, DroProblem, DroResult } from "./types.js";
 import { slopesOf, stateOnSupport } from "./units.js";
 
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "dro/solve#solveChecked": typeof solveChecked;
+  }
+}
+
+/** A result as plain data, which can leave a child process. */
+interface PlainResult extends Omit<DroResult, "policy" | "cells"> {
+  policy: PolicyData;
+  cells: Cell["summary"][];
+}
+
 /** A policy that may break a constraint by more than this is no answer. */
 const LARGEST_USEFUL_VIOLATION = 1e-3;
-/** Each listens to the caller's signal, and Node warns of more listeners than this. */
-const CELLS_AT_ONCE = 8;
 
 /** A first-stage decision and a policy for a two-stage problem, with a bound on their worst cost. */
 export async function solveDro(input: DroProblem, options: DroOptions = {}): Promise<DroResult> {
   const start = performance.now();
   const { plan, run } = readDroOptions(options);
   const context = createContext(run);
-  const problem = readProblem(input);
-  throwIfAborted(context);
-  const warnings: string[] = [];
+  const job = { problem: readProblem(input), plan };
+  let offered: PlainResult | undefined;
+  const found = await runInPool("dro/solve#solveChecked", job, context, {
+    windsUp: true,
+    onOffer: (result) => (offered = result),
+  }).catch((error: unknown) => {
+    if (offered && isTimeout(error)) return offered;
+    throw error;
+  });
+  return {
+    ...found,
+    policy: new Policy(found.policy.pieces),
+    cells: found.cells.map((cell) => ({ ...cell, ellipsoid: new Ellipsoid(cell.ellipsoid) })),
+    seconds: (performance.now() - start) / 1000,
+  };
+}
 
+export async function solveChecked(
+  { problem, plan }: { problem: CheckedProblem; plan: DroPlan },
+  context: Context,
+  caller: Caller<PlainResult>,
+): Promise<PlainResult> {
+  const warnings: string[] = [];
   const support = await prepareSupport(problem.support, context);
   const constructors = chooseConstructors(problem, support, plan, warnings);
   const parts = await partition(support, constructors, context, warnings);
   const stated = stateOnSupport(problem, support);
   const slopes = slopesOf(stated);
   const cells: Cell[] = [];
-  while (cells.length < parts.length) {
-    const batch = parts.slice(cells.length, cells.length + CELLS_AT_ONCE);
-    cells.push(
-      ...(await Promise.all(batch.map((part) => coverCell(part, support, slopes, plan, context)))),
-    );
-  }
+  for (const part of parts) cells.push(await coverCell(part, support, slopes, plan, context));
   const expectation = prepareExpectation(problem.ambiguity, support, cells);
   const setting = { support, cells, expectation, isStatic: plan.rule === "pws" };
-  const outcome = await optimise(stated, setting, plan, context);
 
-  const { objective, gap, violation, x, policy } = outcome;
-  return {
-    format: 1,
-    status: judge(outcome, plan, context, warnings),
-    rule: plan.rule,
-    multipliers: plan.multipliers,
-    solver: outcome.solver,
-    ...{ objective, gap, violation, x, policy },
-    cells: cells.map((cell) => cell.summary),
-    seconds: (performance.now() - start) / 1000,
-    warnings,
+  const resultOf = (outcome: Outcome, late: boolean): PlainResult => {
+    const { solver, objective, gap, violation, x, policy } = outcome;
+    const verdict = judge(outcome, plan, late ? context : undefined);
+    return {
+      format: 1,
+      status: verdict.status,
+      ...{ rule: plan.rule, multipliers: plan.multipliers, solver },
+      ...{ objective, gap, violation, x, policy },
+      cells: cells.map((cell) => cell.summary),
+      seconds: 0,
+      warnings: [...warnings, ...verdict.warnings],
+    };
   };
+  // Building and lowering a round cannot be interrupted, so the round before is handed over first.
+  let least = Infinity;
+  const onRound = async (outcome: Outcome): Promise<void> => {
+    const isBetter = outcome.violation <= plan.tolerance && outcome.objective < least;
+    if (context.deadline === Infinity || !isBetter) return;
+    least = outcome.objective;
+    await caller.offer(resultOf(outcome, true));
+  };
+  const outcome = await optimise(stated, { setting, plan, onRound }, context);
+  return resultOf(outcome, secondsLeft(context) <= 0);
 }
 
+/** `expired` is the context, if its time has run out. */
 function judge(
   outcome: Outcome,
   plan: DroPlan,
-  context: Context,
-  warnings: string[],
-): DroResult["status"] {
-  if (isProven(outcome, plan)) return "optimal";
+  expired?: Context,
+): Pick<DroResult, "status" | "warnings"> {
+  if (isProven(outcome, plan)) return { status: "optimal", warnings: [] };
   const [{ gap, violation, priced }, { tolerance }] = [outcome, plan];
-  const late = secondsLeft(context) <= 0;
-  const cause = late ? "The time limit passed" : "The solver made no more progress";
+  const cause = expired ? whyOutOfTime(expired) : "The solver made no more progress";
   if (violation <= tolerance) {
     const where = priced ? `at a gap of ${gap.toPrecision(2)}` : "with useful products left";
-    warnings.push(`${cause} ${where}. The objective is a valid bound, but may not be the least.`);
-    return "feasible";
+    const warning = `${cause} ${where}. The objective is a valid bound, but may not be the least.`;
+    return { status: "feasible", warnings: [warning] };
   }
   const miss = `${cause} while a constraint may still fail by ${violation.toPrecision(2)} of its size`;
   if (violation <= LARGEST_USEFUL_VIOLATION) {
-    warnings.push(`${miss}, above the tolerance of ${tolerance}.`);
-    return "inaccurate";
+    return { status: "inaccurate", warnings: [`${miss}, above the tolerance of ${tolerance}.`] };
   }
-  if (late) throw timeoutError();
+  if (expired) throw timeoutError(expired);
   throw new LoewnerError("SOLVER_FAILED", `${miss}. The model may be infeasible, or nearly so.`);
 }

@@ -1,7 +1,14 @@
 import { diag, schur } from "./compose.js";
 import type { Constraint } from "./constraint.js";
 import type { Expression } from "./expression.js";
-import type { Model } from "./model.js";
+
+/** What the construction needs of a model. */
+interface Host {
+  scalar(): Expression;
+  lowerTriangular(order: number): Expression;
+  nonnegative(x: Expression): Constraint;
+  semidefinite(X: Expression): Constraint;
+}
 
 /**
  * For X ⪰ 0 of order K, t ≤ det(X)^(1/K) exactly when a lower triangular L has
@@ -10,7 +17,7 @@ import type { Model } from "./model.js";
  *
  * X is the top left corner of the constraint that comes back with t.
  */
-export function boundDetRoot(model: Model, X: Expression): { t: Expression; holder: Constraint } {
+export function boundDetRoot(model: Host, X: Expression): { t: Expression; holder: Constraint } {
   const t = model.scalar();
   if (X.rows === 1) {
     model.nonnegative(t);
@@ -27,7 +34,7 @@ export function boundDetRoot(model: Model, X: Expression): { t: Expression; hold
  * A tower of s² ≤ ab. Padding the factors to a power of two with copies of t leaves the bound as it
  * is, and the mean of two copies is t again, so only the odd one out of a level needs a partner.
  */
-function boundGeometricMean(model: Model, t: Expression, factors: Expression[]): void {
+function boundGeometricMean(model: Host, t: Expression, factors: Expression[]): void {
   const means: Expression[] = [];
   for (let i = 0; i < factors.length; i += 2) {
     const mean = factors.length === 2 ? t : model.scalar();

@@ -1,10 +1,11 @@
 import { createContext } from "../core/context.js";
 import { invalidInput } from "../core/errors.js";
 import { readChoice, readInteger, readObject, readRunOptions } from "../core/input/fields.js";
+import { readSolverOptions, SOLVER_OPTION_NAMES } from "../solvers/options.js";
 import {
-  readSdpSettings,
+  DEFAULT_SDP_TOLERANCE,
   requireUseful,
-  SDP_OPTION_NAMES,
+  SDP_SOLVERS,
   type SdpOptions,
 } from "../solvers/sdp/sdp.js";
 import { blocks, constant } from "./compose.js";
@@ -115,9 +116,9 @@ export class Model {
   }
 
   async solve(options: SolveOptions = {}): Promise<Solution> {
-    const fields = readObject(options, "options", ["form", ...SDP_OPTION_NAMES]);
+    const fields = readObject(options, "options", ["form", ...SOLVER_OPTION_NAMES]);
     const form = readChoice(fields.form, "form", FORMS, "auto");
-    const settings = { ...readSdpSettings(fields), form };
+    const settings = { ...readSolverOptions(fields, SDP_SOLVERS, DEFAULT_SDP_TOLERANCE), form };
     const context = createContext(readRunOptions(fields));
     return requireUseful(await solveModel(this, settings, context), settings);
   }

@@ -1,23 +1,24 @@
 import type { Context } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
 import type { Matrix } from "../linalg/matrix.js";
-import {
-  type Accuracy,
-  type SdpSettings,
-  type SdpSolution,
-  solveBlockSdp,
-} from "../solvers/sdp/sdp.js";
-import type { ConicPoint, ConicProgram } from "./conic.js";
+import { runInPool } from "../runtime/pool/pool.js";
+import type { Accuracy } from "../solvers/sdp/block-sdp.js";
+import type { ConicPoint } from "./conic.js";
 import type { Constraint } from "./constraint.js";
 import { type Expression, type Operand, readOperand, requireScalar } from "./expression.js";
-import { type Form, type Lowering, lowerProgram } from "./lowering.js";
-import type { Model } from "./model.js";
+import type { Lowering } from "./lowering.js";
+import type { Snapshot } from "./snapshot.js";
+import {
+  type ConicSolution,
+  type ModelSettings,
+  type ModelStatus,
+  solveConic,
+} from "./solve-conic.js";
 
-export interface ModelSettings extends SdpSettings {
-  form?: Form;
-}
+export type { ModelSettings, ModelStatus };
 
-export type ModelStatus = "optimal" | "inaccurate" | "infeasible" | "unbounded" | "stopped";
+/** Lowering a program with more entries would hold up the caller's event loop. */
+const MOST_ENTRIES_IN_PROCESS = 50_000;
 
 /** An infeasible or unbounded model has an infinite objective, and no values or duals. */
 export interface Solution extends Accuracy {
@@ -27,6 +28,8 @@ export interface Solution extends Accuracy {
   bound: number;
   form: Lowering["form"];
   iterations: number;
+  /** What the solver itself says of an `inaccurate` solve, such as that it stalled. */
+  trouble?: string;
   value(expression: Operand): Matrix;
   scalar(expression: Operand): number;
   /**
@@ -39,59 +42,32 @@ export interface Solution extends Accuracy {
 
 /** For callers that check the answer themselves: `inaccurate` is the best iterate, however poor. */
 export async function solveModel(
-  model: Model,
+  model: { snapshot(): Snapshot },
   settings: ModelSettings,
   context: Context,
 ): Promise<Solution> {
   const snapshot = model.snapshot();
   const { program } = snapshot;
-  const lowering = lowerProgram(program, settings.form ?? "auto");
-  const offset = lowering.sign * lowering.offset;
-  const sdp = await solveBlockSdp(lowering.problem, { ...settings, offset }, context);
-  const claimed = statusOf(sdp, lowering);
-  const status = claimed === "unbounded" ? await confirmRay(program, settings, context) : claimed;
+  const entries = program.inequalities.value.length + program.equalities.value.length;
+  const found = await (entries <= MOST_ENTRIES_IN_PROCESS
+    ? solveConic({ program, settings }, context)
+    : runInPool("model/solve-conic#solveConic", { program, settings }, context, { windsUp: true }));
+  return readSolution(snapshot, found);
+}
 
-  const recovered = Number.isFinite(sdp.objective) ? lowering.recover(sdp) : undefined;
-  const point = (): ConicPoint => {
-    if (recovered) return recovered;
-    throw new LoewnerError("SOLVER_FAILED", `The model is ${status}, so it has no solution.`);
+/** In the model's own terms: its sense, its expressions and its constraints. */
+export function readSolution(snapshot: Snapshot, { point, ...found }: ConicSolution): Solution {
+  const solved = (): ConicPoint => {
+    if (point) return point;
+    throw new LoewnerError("SOLVER_FAILED", `The model is ${found.status}, so it has no solution.`);
   };
-  const inModel = (objective: number): number => {
-    if (!recovered) return snapshot.parts.sense * (status === "infeasible" ? Infinity : -Infinity);
-    return snapshot.parts.sense * (lowering.sign * objective + lowering.offset);
-  };
-  const { form } = lowering;
-  const [ownSide, otherSide] =
-    form === "dual" ? [sdp.objective, sdp.dualObjective] : [sdp.dualObjective, sdp.objective];
   return {
-    status,
-    objective: inModel(ownSide),
-    bound: inModel(otherSide),
-    form,
-    iterations: sdp.iterations,
-    gap: sdp.gap,
-    primalResidual: form === "dual" ? sdp.primalResidual : sdp.dualResidual,
-    dualResidual: form === "dual" ? sdp.dualResidual : sdp.primalResidual,
-    value: (x) => snapshot.value(readOperand(x, "value's operand"), point()),
+    ...found,
+    objective: snapshot.parts.sense * found.objective,
+    bound: snapshot.parts.sense * found.bound,
+    value: (x) => snapshot.value(readOperand(x, "value's operand"), solved()),
     scalar: (x) =>
-      snapshot.value(requireScalar(readOperand(x, "scalar's operand"), "scalar"), point()).data[0],
-    dual: (constraint) => snapshot.dual(constraint, point()),
+      snapshot.value(requireScalar(readOperand(x, "scalar's operand"), "scalar"), solved()).data[0],
+    dual: (constraint) => snapshot.dual(constraint, solved()),
   };
-}
-
-function statusOf({ status }: SdpSolution, { form }: Lowering): ModelStatus {
-  if (status !== "primal-infeasible" && status !== "dual-infeasible") return status;
-  return (status === "primal-infeasible") === (form === "dual") ? "infeasible" : "unbounded";
-}
-
-/** An improving ray makes a model unbounded only if it has a feasible point. */
-async function confirmRay(
-  program: ConicProgram,
-  settings: ModelSettings,
-  context: Context,
-): Promise<ModelStatus> {
-  const feasibility = { ...program, cost: new Float64Array(program.width) };
-  const lowering = lowerProgram(feasibility, settings.form ?? "auto");
-  const status = statusOf(await solveBlockSdp(lowering.problem, settings, context), lowering);
-  return status === "infeasible" ? status : "unbounded";
 }

@@ -1,6 +1,6 @@
 import { type Context, secondsLeft, throwIfAborted } from "../core/context.js";
 import { callRoutine, startRoutine } from "./addon.js";
-import { runInPool } from "./pool/pool.js";
+import { runApart, runInPool } from "./pool/pool.js";
 import { inChild } from "./pool/protocol.js";
 import type { RoutineCall } from "./pool/tasks.js";
 import type { RoutineInput, RoutineName, RoutineOutput } from "./routines.js";
@@ -9,8 +9,6 @@ import type { RoutineInput, RoutineName, RoutineOutput } from "./routines.js";
 const INSTANT_WORK = 2e5;
 /** Above this many, a second core repays the trip to a child process. */
 export const HEAVY_WORK = 2e9;
-/** Kernels watch the clock themselves. The grace covers one long BLAS call. */
-const GRACE_SECONDS = 30;
 
 /** Runs a native routine where it suits `work`, a rough count of floating-point operations. */
 export async function runKernel<Name extends RoutineName>(
@@ -25,23 +23,19 @@ export async function runKernel<Name extends RoutineName>(
   }
   if (inChild) return startRoutine(name, input, context);
   if (work < HEAVY_WORK) return startRoutine(name, input, { ...context, threads: 1 });
-  return runIsolated(name, input, context, GRACE_SECONDS);
+  const call = { name, input };
+  const output = runInPool("runtime/run-kernel#routineTask", call, context, { windsUp: true });
+  // One task serves every routine, so its type forgets which one this is.
+  return output as Promise<RoutineOutput<Name>>;
 }
 
-/** Runs a native routine in a child process, where it may exit or hang without harm. */
+/** Runs a native routine in a process of its own, where it may exit or hang without harm. */
 export function runIsolated<Name extends RoutineName>(
   name: Name,
   input: RoutineInput<Name>,
   context: Context,
-  graceSeconds?: number,
 ): Promise<RoutineOutput<Name>> {
-  const output = runInPool(
-    "runtime/run-kernel#routineTask",
-    { name, input },
-    context,
-    graceSeconds,
-  );
-  // One task serves every routine, so its type forgets which one this is.
+  const output = runApart("runtime/run-kernel#routineTask", { name, input }, context);
   return output as Promise<RoutineOutput<Name>>;
 }
 

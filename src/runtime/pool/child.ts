@@ -1,12 +1,12 @@
 // The entry point of a pool process. It runs one task at a time.
 
 import type { Context } from "../../core/context.js";
-import { asLoewnerError } from "../../core/errors.js";
 import { followParent, useBlasThreads } from "../addon.js";
-import { runHere } from "./pool.js";
-import type { Order, Reply, Request } from "./protocol.js";
+import { listenToParent, tellParent } from "./parent.js";
+import { type Call, reportOn } from "./protocol.js";
+import { type Caller, loadTask } from "./tasks.js";
 
-/** Once stopped, a child gets no further task. */
+/** A signal handler can set the flag too. Once stopped, a child gets no further task. */
 class ParentStop extends EventTarget {
   readonly flag = new Int32Array(1);
 
@@ -21,27 +21,28 @@ class ParentStop extends EventTarget {
 }
 
 const stop = new ParentStop();
+let following = false;
 
-function reply(message: Reply): void {
-  process.send?.(message, () => undefined);
+const caller: Caller = {
+  offer: (output) => tellParent({ kind: "offer", output }),
+  moveCutoff: (cutoff) => void tellParent({ kind: "cutoff", cutoff }),
+};
+
+async function run({ task, input }: Call, context: Context): Promise<unknown> {
+  // Here and not at the start, so that an addon that does not load fails the task with its reason.
+  if (!following) followParent(stop.flag);
+  following = true;
+  useBlasThreads(context.threads);
+  return (await loadTask(task))(input, { ...context, stop }, caller);
 }
 
-async function serve({ task, input, deadline, threads, wantsProgress }: Request): Promise<void> {
-  const context: Context = { deadline, threads, stop };
-  if (wantsProgress) context.onProgress = (progress) => reply({ kind: "progress", progress });
-  try {
-    followParent(stop.flag);
-    useBlasThreads(threads);
-    reply({ kind: "done", output: await runHere(task, input, context) });
-  } catch (error) {
-    reply({ kind: "failed", error: asLoewnerError(error).toJSON() });
-  }
-}
-
-// `process.exit` would wait for a solver that may never return.
-const die = (): void => void process.kill(process.pid, "SIGKILL");
-process.on("disconnect", die);
-if (!process.connected) die();
 // A terminal sends Ctrl-C to the whole group. What it means is for the parent to decide.
 process.on("SIGINT", () => undefined);
-process.on("message", (order: Order) => (order === "stop" ? stop.raise() : void serve(order)));
+listenToParent((order) => {
+  if (order.kind === "stop") return stop.raise();
+  void reportOn(
+    (context) => run(order.call, context),
+    order.grant,
+    (report) => void tellParent(report),
+  );
+});

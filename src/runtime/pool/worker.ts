@@ -1,77 +1,111 @@
-import { type ChildProcess, fork } from "node:child_process";
-import { abortError, afterDeadline, type Context, whenAborted } from "../../core/context.js";
+import { type ChildProcess, spawn } from "node:child_process";
+import type { Socket } from "node:net";
+import { abortError, type Context, whenAborted } from "../../core/context.js";
 import { asLoewnerError, LoewnerError } from "../../core/errors.js";
 import { packagePath } from "../../core/package-root.js";
-import { CHILD_FLAG, type Reply, type Request } from "./protocol.js";
+import { Channel } from "./channel.js";
+import { Delegations, type RunDelegated } from "./delegations.js";
+import {
+  type Call,
+  CHILD_DESCRIPTORS,
+  CHILD_FLAG,
+  grantOf,
+  type ToChild,
+  type ToParent,
+} from "./protocol.js";
+import { Watchdog } from "./watchdog.js";
+
+export interface Handlers {
+  onOffer?: (output: unknown) => void;
+  runDelegated: RunDelegated;
+}
 
 /** One child process, which keeps its parent alive only while it has a task. */
 export class PoolWorker {
   private readonly child: ChildProcess;
-  private onReply?: (reply: Reply) => void;
-  private onDeath?: (error: LoewnerError) => void;
+  private readonly socket?: Socket;
+  private readonly channel?: Channel<ToChild, ToParent>;
+  private current?: { hear(message: ToParent): void; fail(error: Error): void };
   alive = true;
-  private stopped = false;
+  holdsLicence = false;
 
   constructor() {
-    this.child = fork(packagePath("dist", "runtime", "pool", "child.js"), [CHILD_FLAG], {
-      execArgv: [],
-      serialization: "advanced",
-      stdio: ["ignore", "ignore", "ignore", "ipc"],
+    const script = packagePath("dist", "runtime", "pool", "child.js");
+    this.child = spawn(process.execPath, [script, CHILD_FLAG], {
+      stdio: ["ignore", "ignore", "ignore", "pipe", 2],
+      // In Electron, `execPath` is the application itself.
+      env: { ...process.env, ELECTRON_RUN_AS_NODE: "1" },
     });
-    this.child.on("message", (reply: Reply) => this.onReply?.(reply));
     this.child.on("error", (error) => this.died(error.message));
-    this.child.on("exit", (code, signal) => this.died(signal ?? `exit code ${code}`));
+    this.child.on("exit", () => (this.alive = false));
+    this.child.on("close", (code, signal) => {
+      void this.channel?.delivered().then(() => this.died(signal ?? `exit code ${code}`));
+    });
+    // With no descriptors left there is no socket, and the error follows.
+    this.socket = this.child.stdio?.[CHILD_DESCRIPTORS.channel] as Socket | undefined;
+    if (!this.socket) return;
+    this.channel = new Channel(this.socket, {
+      message: (message) => this.current?.hear(message),
+      error: (error) => this.current?.fail(asLoewnerError(error)),
+    });
   }
 
-  /** Kills the process on an abort, or `graceSeconds` after the deadline. */
-  run(request: Request, context: Context, graceSeconds: number): Promise<unknown> {
+  /** Kills the process on an abort and at the cutoff. */
+  run(call: Call, context: Context, { onOffer, runDelegated }: Handlers): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const settle = (): void => {
-        clearTimeout(timer);
-        context.signal?.removeEventListener("abort", abort);
-        ignoreStop();
-        if (this.stopped) this.kill();
-        this.onReply = this.onDeath = undefined;
+        this.current = undefined;
+        for (const release of releases) release();
+        // The signal to stop may still be on its way, and must not reach the next task.
+        if (context.stop?.aborted) this.kill();
         this.child.unref();
-        this.child.channel?.unref();
+        this.socket?.unref();
       };
-      const stop = (error: Error): void => {
+      const fail = (error: Error): void => {
         settle();
         this.kill();
         reject(error);
       };
-      const abort = (): void => stop(abortError());
-      let timer = afterDeadline(context, graceSeconds, stop);
-      const ignoreStop = whenAborted(context.stop, () => {
-        clearTimeout(timer);
-        timer = afterDeadline(context, graceSeconds, stop);
-        this.stopped = true;
-        this.child.kill("SIGURG");
-        this.child.send("stop", () => undefined);
-      });
-
-      this.onDeath = stop;
-      this.onReply = (reply) => {
-        if (reply.kind === "progress") {
-          try {
-            context.onProgress?.(reply.progress);
-          } catch (error) {
-            stop(error as Error);
-          }
-          return;
+      const hear = (message: ToParent): void => {
+        switch (message.kind) {
+          case "progress":
+            return context.onProgress?.(message.progress);
+          case "offer":
+            return onOffer?.(message.output);
+          case "cutoff":
+            return watchdog.moveCutoff(message.cutoff);
+          case "delegate":
+            return delegations.start(message);
+          case "withdraw":
+            return delegations.withdraw(message.id);
+          case "done":
+            settle();
+            return resolve(message.output);
+          case "failed":
+            settle();
+            return reject(asLoewnerError(message.error));
         }
-        settle();
-        if (reply.kind === "done") resolve(reply.output);
-        else reject(asLoewnerError(reply.error));
       };
-      context.signal?.addEventListener("abort", abort);
+      const hearOrFail = (message: ToParent): void => {
+        try {
+          hear(message);
+        } catch (error) {
+          fail(error as Error);
+        }
+      };
+
+      this.current = { hear: hearOrFail, fail };
       this.child.ref();
-      this.child.channel?.ref();
-      try {
-        this.child.send(request);
-      } catch (error) {
-        stop(asLoewnerError(error));
-      }
+      this.socket?.ref();
+      this.send({ kind: "run", call, grant: grantOf(context) });
+      const watchdog = new Watchdog(context, call.windsUp ?? false, fail);
+      const delegations = new Delegations(context, runDelegated, (message) => this.send(message));
+      const releases = [
+        () => watchdog.cancel(),
+        () => delegations.withdrawAll(),
+        whenAborted(context.stop, () => this.stop()),
+        whenAborted(context.signal, () => fail(abortError())),
+      ];
     });
   }
 
@@ -80,8 +114,18 @@ export class PoolWorker {
     this.child.kill("SIGKILL");
   }
 
+  /** The signal reaches a child whose JavaScript is busy, and the message one that is waiting. */
+  private stop(): void {
+    this.child.kill("SIGURG");
+    this.send({ kind: "stop" });
+  }
+
+  private send(message: ToChild): void {
+    this.channel?.send(message).catch((error) => this.current?.fail(asLoewnerError(error)));
+  }
+
   private died(cause: string): void {
     this.alive = false;
-    this.onDeath?.(new LoewnerError("SOLVER_FAILED", `The solver's process died (${cause}).`));
+    this.current?.fail(new LoewnerError("SOLVER_FAILED", `The solver's process died (${cause}).`));
   }
 }

@@ -1,17 +1,35 @@
-// Finds MOSEK's C library, which the addon loads at run time.
+// Finds MOSEK's C library, which the addon loads at run time, and solves with it.
 
-import { readdirSync, statSync } from "node:fs";
+import { closeSync, openSync, readdirSync, statSync } from "node:fs";
 import { homedir } from "node:os";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, join } from "node:path";
+import type { Context } from "../../core/context.js";
 import { invalidInput, LoewnerError } from "../../core/errors.js";
-import { describe } from "../../core/input/values.js";
-import { readObject } from "../../core/input/fields.js";
+import { startRoutine } from "../../runtime/addon.js";
+import { CHILD_DESCRIPTORS } from "../../runtime/pool/protocol.js";
+import type { NativeProblem, NativeSolution } from "./block-sdp.js";
+import type { MosekOptions } from "./mosek-options.js";
 
-export interface MosekOptions {
-  /** The shared library, or a folder of the installation. */
-  library?: string;
-  /** A licence file, or `port@host` of a licence server. */
-  license?: string;
+export type { MosekOptions };
+
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    /** `parameters` has a line for each name and one for its value. `log` is a descriptor. */
+    mosek(
+      input: NativeProblem & {
+        library: string;
+        license?: string;
+        parameters: string;
+        log?: number;
+      },
+    ): NativeSolution;
+  }
+}
+
+declare module "../../runtime/pool/tasks.js" {
+  interface Tasks {
+    "solvers/sdp/mosek#mosekTask": typeof mosekTask;
+  }
 }
 
 const LIBRARY_NAME = /^libmosek64(\.so[.\d]*|[.\d]*\.dylib)$/;
@@ -27,37 +45,44 @@ const INSTALLATION_FOLDER = new RegExp(
 );
 const INSTALLATION_DEPTH = 6;
 
-export function readMosekOptions(value: unknown): MosekOptions | undefined {
-  if (value === undefined) return undefined;
-  const { library, license } = readObject(value, "mosek", ["library", "license"]);
-  return { library: readPath(library, "library"), license: readPath(license, "license") };
+export async function mosekTask(
+  { problem, options }: { problem: NativeProblem; options: MosekOptions & { library: string } },
+  context: Context,
+): Promise<NativeSolution> {
+  const { library, license } = options;
+  const parameters = Object.entries(options.parameters ?? {})
+    .flat()
+    .map((text) => `${text}\n`)
+    .join("");
+  const file = typeof options.log === "string" ? openLog(options.log) : undefined;
+  const log = options.log === true ? CHILD_DESCRIPTORS.standardError : file;
+  try {
+    return await startRoutine("mosek", { ...problem, library, license, parameters, log }, context);
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
 }
 
-function readPath(value: unknown, name: string): string | undefined {
-  if (value === undefined) return undefined;
-  if (typeof value === "string" && value !== "" && !value.includes("\0")) return value;
-  throw invalidInput(`mosek.${name} must be a path, but is ${describe(value)}.`);
+function openLog(path: string): number {
+  try {
+    return openSync(path, "a");
+  } catch (error) {
+    throw invalidInput(`mosek.log cannot be written: ${(error as Error).message}`);
+  }
 }
 
-/** Resolves the paths here, as a pool process keeps the folder and environment of its start. */
-export function locateMosek(options: MosekOptions = {}): MosekOptions & { library: string } {
-  // An empty variable counts as unset.
-  const named = options.library ?? (process.env.MOSEK_HOME || undefined);
-  const places = named === undefined ? usualFolders() : [resolve(named)];
+/** The path of the library, from a file or folder that was named, or else from the usual places. */
+export function locateMosek(named?: string): string {
+  const places = named === undefined ? usualFolders() : [named];
   for (const place of places) {
     const library = isFile(place) ? place : search(place, INSTALLATION_DEPTH);
-    if (library) return { library, license: locateLicense(options.license) };
+    if (library) return library;
   }
   throw new LoewnerError(
     "SOLVER_UNAVAILABLE",
     `MOSEK's library (libmosek64) was not found in ${places.join(", ")}. ` +
       "Set MOSEK_HOME or the option mosek.library to its folder.",
   );
-}
-
-function locateLicense(license = process.env.MOSEKLM_LICENSE_FILE): string | undefined {
-  if (!license) return undefined;
-  return isFile(license) ? resolve(license) : license;
 }
 
 function usualFolders(): string[] {

@@ -3,14 +3,15 @@
 import { createContext } from "../../core/context.js";
 import { asLoewnerError } from "../../core/errors.js";
 import type { BlockSdp } from "./block-sdp.js";
-import { locateMosek, type MosekOptions, readMosekOptions } from "./mosek.js";
+import { type MosekOptions, readMosekOptions } from "./mosek-options.js";
+import { locateMosek } from "./mosek.js";
 import { type SdpSolver, solveBlockSdp } from "./sdp.js";
 import { runIsolated } from "../../runtime/run-kernel.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {
     csdpInfo(input: Record<string, never>): Pick<Probe, "library" | "version">;
-    mosekInfo(input: MosekOptions): Pick<Probe, "library" | "version">;
+    mosekInfo(input: { library: string }): Pick<Probe, "library" | "version">;
   }
 }
 
@@ -52,7 +53,7 @@ async function probe(solver: SdpSolver, mosek?: MosekOptions): Promise<Probe> {
   try {
     facts = await runIsolated(
       `${solver}Info`,
-      solver === "mosek" ? locateMosek(mosek) : {},
+      solver === "mosek" ? { library: locateMosek(mosek?.library) } : {},
       context,
     );
     const { status } = await solveBlockSdp(SAMPLE, { solver, mosek }, context);

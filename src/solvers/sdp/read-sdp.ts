@@ -24,6 +24,7 @@ export function readBlockSdp(problem: unknown): BlockSdp {
     checkIndex(row, "row", e, 0, Math.abs(size) - 1);
     checkIndex(col, "col", e, row[e], size < 0 ? row[e] : size - 1);
   }
+  checkSums([matrix, block, row, col], value);
   return {
     blockSizes: new Int32Array(blockSizes),
     c,
@@ -41,6 +42,19 @@ function readNumbers(value: unknown, place: string): Float64Array {
     if (!Number.isFinite(list[i])) readNumber(list[i], `${place}[${i}]`);
   }
   return new Float64Array(list as ArrayLike<number>);
+}
+
+/** Repeated entries are added up. */
+function checkSums(indices: Float64Array[], value: Float64Array): void {
+  if (Number.isFinite(value.reduce((total, each) => total + Math.abs(each), 0))) return;
+  const sums = new Map<string, number>();
+  value.forEach((each, e) => {
+    const key = indices.map((list) => list[e]).join();
+    const sum = (sums.get(key) ?? 0) + each;
+    if (!Number.isFinite(sum))
+      throw invalidInput(`value[${e}] makes a sum of repeated entries overflow.`);
+    sums.set(key, sum);
+  });
 }
 
 function checkBlockSize(size: number, b: number): void {

@@ -1,24 +1,26 @@
-import { type Context, createContext, type RunOptions } from "../../core/context.js";
-import { invalidInput, LoewnerError } from "../../core/errors.js";
-import {
-  type Fields,
-  readChoice,
-  readObject,
-  readPositive,
-  readRunOptions,
-  RUN_OPTION_NAMES,
-} from "../../core/input/fields.js";
+import { type Context, createContext, cutoffOf, type RunOptions } from "../../core/context.js";
+import { LoewnerError } from "../../core/errors.js";
+import { readObject, readRunOptions } from "../../core/input/fields.js";
 import { usableMemory } from "../../core/limits.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import type { BlockSdp } from "./block-sdp.js";
+import { runApart } from "../../runtime/pool/pool.js";
 import { HEAVY_WORK, runIsolated } from "../../runtime/run-kernel.js";
-import { locateMosek, type MosekOptions, readMosekOptions } from "./mosek.js";
+import { readSolverOptions, SOLVER_OPTION_NAMES } from "../options.js";
+import {
+  type Accuracy,
+  type BlockSdp,
+  type NativeProblem,
+  type NativeSolution,
+  splitBlocks,
+} from "./block-sdp.js";
+import type { MosekOptions } from "./mosek-options.js";
 import { readBlockSdp } from "./read-sdp.js";
+
+export type { Accuracy, SdpStatus } from "./block-sdp.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {
     csdp(input: NativeProblem): NativeSolution;
-    mosek(input: NativeProblem & MosekOptions): NativeSolution;
   }
 }
 
@@ -36,27 +38,10 @@ export interface SdpSettings {
 
 export type SdpOptions = Partial<Omit<SdpSettings, "stock">> & RunOptions;
 
-/** Infeasibility is in SDPLIB's sense, where the problem in y is the primal. */
-export type SdpStatus =
-  "optimal" | "inaccurate" | "primal-infeasible" | "dual-infeasible" | "stopped";
-
-/** Relative errors, measured and not taken from the solver. */
-export interface Accuracy {
-  gap: number;
-  primalResidual: number;
-  dualResidual: number;
-}
-
-export interface SdpSolution extends Accuracy {
-  status: SdpStatus;
+export interface SdpSolution extends Omit<NativeSolution, "X" | "Z" | "trouble"> {
   solver: SdpSolver;
-  /** cᵀy; Infinity when primal-infeasible and −Infinity when dual-infeasible. */
-  objective: number;
-  /** tr(F₀X), and infinite when `objective` is. */
-  dualObjective: number;
-  iterations: number;
-  /** When dual-infeasible, a ray: Σ yₖFₖ ⪰ 0 and cᵀy < 0. */
-  y: Float64Array;
+  /** What the solver itself says of an `inaccurate` solve, such as that it stalled. */
+  trouble?: string;
   /**
    * One matrix a block, and a column for a diagonal block. When primal-infeasible, a ray:
    * tr(FₖX) = 0 and tr(F₀X) > 0.
@@ -65,19 +50,9 @@ export interface SdpSolution extends Accuracy {
   Z: Matrix[];
 }
 
-interface NativeProblem extends BlockSdp {
-  tolerance: number;
-  memory: number;
-  stock?: boolean;
-  offset?: number;
-}
-
-interface NativeSolution extends Omit<SdpSolution, "solver" | "X" | "Z"> {
-  X: Float64Array;
-  Z: Float64Array;
-}
-
-const DEFAULT_TOLERANCE = 1e-8;
+export const DEFAULT_SDP_TOLERANCE = 1e-8;
+/** The share of the time between deadline and cutoff that a solver may use. The rest is its caller's. */
+const SOLVER_SHARE_OF_GRACE = 0.6;
 /** An iterate with a larger error says too little about the optimum to be called a solution. */
 const LARGEST_USEFUL_ERROR = 1e-3;
 
@@ -89,35 +64,22 @@ export async function solveBlockSdp(
   problem: BlockSdp,
   {
     solver,
-    tolerance = DEFAULT_TOLERANCE,
+    tolerance = DEFAULT_SDP_TOLERANCE,
     mosek,
     stock,
     offset,
   }: SdpSettings & { offset?: number },
   context: Context,
 ): Promise<SdpSolution> {
-  const { blockSizes, c, matrix, block, row, col, value } = problem;
-  const input = {
-    ...{
-      blockSizes,
-      c,
-      matrix,
-      block,
-      row,
-      col,
-      value,
-      tolerance,
-      stock,
-      offset,
-      memory: usableMemory(),
-    },
-    ...(solver === "mosek" && locateMosek(mosek)),
-  };
-  const threads = iterationWork(problem) < HEAVY_WORK ? 1 : context.threads;
-  const output = await runIsolated(solver, input, { ...context, threads });
+  const input = { ...problem, tolerance, stock, offset, memory: usableMemory() };
+  const granted = solverContext(problem, context);
+  const output = await (solver === "mosek"
+    ? solveOnMosek(input, mosek, granted)
+    : runIsolated("csdp", input, granted));
 
-  const { status, X, Z } = output;
-  const solution = { ...output, solver, X: split(X, blockSizes), Z: split(Z, blockSizes) };
+  const { status } = output;
+  const [X, Z] = [output.X, output.Z].map((flat) => splitBlocks(flat, problem.blockSizes));
+  const solution = { ...output, solver, X, Z };
   if (status === "primal-infeasible" || status === "dual-infeasible") {
     const objective = status === "primal-infeasible" ? Infinity : -Infinity;
     return { ...solution, objective, dualObjective: objective };
@@ -128,41 +90,48 @@ export async function solveBlockSdp(
   return solution;
 }
 
+function solverContext(problem: BlockSdp, context: Context): Context {
+  const { deadline } = context;
+  const threads = iterationWork(problem) < HEAVY_WORK ? 1 : context.threads;
+  // A solver may hang, so a deadline binds it even in a call that has no cutoff.
+  if (cutoffOf(context) === Infinity) return { ...context, threads, cutoff: undefined };
+  const grace = cutoffOf(context) - deadline;
+  const cutoff = grace > 0 ? deadline + SOLVER_SHARE_OF_GRACE * grace : cutoffOf(context);
+  return { ...context, threads, cutoff };
+}
+
+async function solveOnMosek(
+  problem: NativeProblem,
+  given: MosekOptions | undefined,
+  context: Context,
+): Promise<NativeSolution> {
+  const { locateMosek } = await import("./mosek.js");
+  const options = { ...given, library: locateMosek(given?.library) };
+  return runApart("solvers/sdp/mosek#mosekTask", { problem, options }, context, { licensed: true });
+}
+
 /** Solves a block SDP in a child process. */
 export async function solveSdp(problem: BlockSdp, options: SdpOptions = {}): Promise<SdpSolution> {
-  const fields = readObject(options, "options", SDP_OPTION_NAMES);
-  const settings = readSdpSettings(fields);
+  const fields = readObject(options, "options", SOLVER_OPTION_NAMES);
+  const settings = readSolverOptions(fields, SDP_SOLVERS, DEFAULT_SDP_TOLERANCE);
   const context = createContext(readRunOptions(fields));
   return requireUseful(await solveBlockSdp(readBlockSdp(problem), settings, context), settings);
 }
 
-export const SDP_OPTION_NAMES = ["solver", "tolerance", "mosek", ...RUN_OPTION_NAMES] as const;
-
-export function readSdpSettings(fields: Fields): SdpSettings {
-  const { solver, tolerance = DEFAULT_TOLERANCE, mosek } = fields;
-  const checked = readPositive(tolerance, "tolerance");
-  if (checked >= 1) throw invalidInput(`tolerance must be below 1, but is ${checked}.`);
-  return {
-    solver: readChoice(solver, "solver", SDP_SOLVERS, "csdp"),
-    tolerance: checked,
-    mosek: readMosekOptions(mosek),
-  };
-}
-
 /** Turns an `inaccurate` iterate that is far from any solution into a failure. */
-export function requireUseful<Solution extends Accuracy & { status: string }>(
+export function requireUseful<Solution extends Accuracy & { status: string; trouble?: string }>(
   solution: Solution,
   { solver }: SdpSettings,
 ): Solution {
   if (solution.status !== "inaccurate" || largestError(solution) <= LARGEST_USEFUL_ERROR) {
     return solution;
   }
-  const { gap, primalResidual, dualResidual } = solution;
+  const { gap, primalResidual, dualResidual, trouble } = solution;
+  const cause = trouble ?? "The problem may be badly scaled, or have no strictly feasible point.";
   throw new LoewnerError(
     "SOLVER_FAILED",
     `${solver} gave up at a relative gap of ${gap.toPrecision(2)} with residuals of ` +
-      `${primalResidual.toPrecision(2)} and ${dualResidual.toPrecision(2)}. The problem may be ` +
-      "badly scaled, or have no strictly feasible point.",
+      `${primalResidual.toPrecision(2)} and ${dualResidual.toPrecision(2)}. ${cause}`,
   );
 }
 
@@ -173,12 +142,4 @@ function largestError({ gap, primalResidual, dualResidual }: Accuracy): number {
 /** One factorisation of the Schur complement, and some twenty products in each matrix block. */
 function iterationWork({ blockSizes, c }: BlockSdp): number {
   return blockSizes.reduce((sum, size) => sum + 40 * Math.max(size, 0) ** 3, c.length ** 3 / 3);
-}
-
-function split(flat: Float64Array, blockSizes: Int32Array): Matrix[] {
-  let end = 0;
-  return Array.from(blockSizes, (size) => {
-    const [rows, cols] = size < 0 ? [-size, 1] : [size, size];
-    return { rows, cols, data: flat.subarray(end, (end += rows * cols)) };
-  });
 }

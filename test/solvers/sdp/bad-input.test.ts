@@ -28,7 +28,7 @@ describe.each([
     }));
 
   test("is also refused by the addon", () =>
-    expect(unchecked(problem)).rejects.toMatchObject({ code: "INVALID_INPUT" }));
+    expect(unchecked(problem)).rejects.toMatchObject({ code: "SOLVER_FAILED" }));
 });
 
 test.each([

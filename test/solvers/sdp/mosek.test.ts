@@ -2,6 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, expect, test, vi } from "vitest";
+import { readMosekOptions } from "../../../src/solvers/sdp/mosek-options.js";
 import { locateMosek } from "../../../src/solvers/sdp/mosek.js";
 import { probeCsdp, probeMosek } from "../../../src/solvers/sdp/probe.js";
 import { solveSdp } from "../../../src/solvers/sdp/sdp.js";
@@ -61,10 +62,11 @@ test.runIf(process.platform === "linux" && process.arch === "x64")(
       symlinkSync(library, join(bin, `libmosek64.so.${version}`));
       return join(bin, `libmosek64.so.${version}`);
     });
+    const locate = (options) => locateMosek(readMosekOptions(options).library);
     vi.stubEnv("HOME", folder).stubEnv("MOSEK_HOME", "");
-    expect(locateMosek().library).toBe(newest);
+    expect(locate()).toBe(newest);
     vi.stubEnv("MOSEK_HOME", join(folder, "mosek", "9.3"));
-    expect(locateMosek().library).toBe(old);
-    expect(locateMosek({ library }).library).toBe(library);
+    expect(locate()).toBe(old);
+    expect(locate({ library })).toBe(library);
   },
 );

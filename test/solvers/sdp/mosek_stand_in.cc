@@ -1,7 +1,13 @@
 // Stands in for MOSEK's C library. It holds its caller to the documented conventions and solves
 // through CSDP, which is silent here because the addon in the same process replaces its settings.
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+extern "C" {
 #include <csdp/declarations.h>
+}
 
 #include <algorithm>
 #include <cmath>
@@ -21,20 +27,23 @@ enum Code : int32_t {
   kOk = 0,
   kExpired = 1001,
   kNoLicenceFile = 1008,
+  kNoFreeToken = 1016,
   kBadIndex = 1235,
   kBadName = 1205,
   kBeyondStandIn = 3000,
   kAboveDiagonal = 3942,
   kDuplicate = 3944,
   kNoSolution = 22000,
+  kStalled = 100006,
   kStoppedByCallback = 100007,
 };
 enum BoundKey { kLower = 0, kFixed = 2, kFree = 3 };
-enum Status { kUnknown = 0, kOptimal = 1, kPrimalRay = 5, kDualRay = 6 };
+enum Status { kUnknown = 0, kOptimal = 1, kPrimalRay = 5, kDualRay = 6, kIllPosed = 7 };
 // No release of MOSEK has these indices, so a caller has to ask for them by name.
 enum Item { kIteration = 3, kPrimalObjective = 1, kDualObjective = 6, kItems = 8 };
 
 using Callback = int32_t (*)(void*, void*, int32_t, const double*, const int32_t*, const int64_t*);
+using Writer = void (*)(void*, const char*);
 // Matrix variable, row and column. Scalar variable j is (kScalars, j, j).
 using Form = std::map<std::tuple<int, int, int>, double>;
 constexpr int kScalars = -1;
@@ -45,7 +54,12 @@ struct Bound {
 };
 
 struct Environment {
+  ~Environment() {
+    if (token >= 0) close(token);
+  }
+
   std::string licence;
+  int token = -1;
 };
 
 struct Task {
@@ -57,6 +71,10 @@ struct Task {
   int sense = 0;
   Callback callback = nullptr;
   void* user = nullptr;
+  Writer log = nullptr;
+  void* logUser = nullptr;
+  // MSK_SPAR_DATA_FILE_NAME. Tests put in it how the solve is to end: "stall" or "ill-posed".
+  std::string name;
 
   bool solved = false;
   int status = kUnknown;
@@ -88,12 +106,30 @@ int32_t copyOut(const Task& task, int solution, const std::vector<double>& value
   return kOk;
 }
 
-// Without a path there is a licence, as if it lay in the default place.
-int32_t checkLicence(const std::string& path) {
-  if (path.empty() || path.find('@') != std::string::npos) return kOk;
+// A token is a lock on a file beside the licence, so it comes back when its process ends.
+int32_t checkOutToken(Environment& environment, int tokens) {
+  for (int k = 0; k < tokens; ++k) {
+    const std::string path = environment.licence + ".token-" + std::to_string(k);
+    const int token = open(path.c_str(), O_CREAT | O_RDWR, 0600);
+    if (flock(token, LOCK_EX | LOCK_NB) == 0) {
+      environment.token = token;
+      std::ofstream(environment.licence + ".check-outs", std::ios::app) << getpid() << "\n";
+      return kOk;
+    }
+    close(token);
+  }
+  return kNoFreeToken;
+}
+
+// Without a path there is a licence, as if it lay in the default place. "tokens N" is one that
+// floats.
+int32_t checkLicence(Environment& environment) {
+  const std::string& path = environment.licence;
+  if (environment.token >= 0 || path.empty() || path.find('@') != std::string::npos) return kOk;
   std::ifstream file(path);
   std::string word;
   if (!(file >> word)) return kNoLicenceFile;
+  if (int tokens = 0; word == "tokens" && file >> tokens) return checkOutToken(environment, tokens);
   return word == "expired" ? kExpired : kOk;
 }
 
@@ -206,7 +242,9 @@ int32_t optimise(Task& task) {
   double *y, primal = 0, dual = 0;
   initsoln(order, count, C, a, constraints, &X, &y, &Z);
   const bool stopped = wantsStop(task, 0, 0, 0);
-  if (!stopped) {
+  if (task.log) task.log(task.logUser, "Optimizer started.\n");
+  if (task.name == "ill-posed") task.status = kIllPosed;
+  if (!stopped && task.name.empty()) {
     const int code = easy_sdp(order, count, C, a, constraints, 0, &X, &y, &Z, &primal, &dual);
     task.status = code == 0 ? kOptimal : code == 1 ? kPrimalRay : code == 2 ? kDualRay : kUnknown;
     wantsStop(task, 1, -primal, -dual);
@@ -218,7 +256,7 @@ int32_t optimise(Task& task) {
   task.s = pack(Z);
   task.solved = true;
   free_prob(order, count, C, a, constraints, X, y, Z);
-  return stopped ? kStoppedByCallback : kOk;
+  return stopped ? kStoppedByCallback : task.name.empty() ? kOk : kStalled;
 }
 
 }  // namespace
@@ -342,6 +380,19 @@ int32_t MSK_putnadouparam(void*, const char* name, double value) {
   return known.count(name) && value > 0 && value < 1 ? kOk : kBadName;
 }
 
+int32_t MSK_putparam(void* handle, const char* name, const char* value) {
+  if (name == std::string("MSK_SPAR_DATA_FILE_NAME")) {
+    TASK.name = value;
+    return kOk;
+  }
+  return MSK_putnadouparam(handle, name, std::atof(value));
+}
+
+int32_t MSK_linkfunctotaskstream(void* handle, int32_t stream, void* user, Writer writer) {
+  if (stream == 0) std::tie(TASK.log, TASK.logUser) = std::tuple(writer, user);
+  return kOk;
+}
+
 int32_t MSK_getinfindex(void*, int32_t type, const char* name, int32_t* index) {
   static const std::map<std::pair<int, std::string>, Item> items = {
       {{1, "MSK_IINF_INTPNT_ITER"}, kIteration},
@@ -359,7 +410,7 @@ int32_t MSK_putcallbackfunc(void* handle, Callback callback, void* user) {
 }
 
 int32_t MSK_optimizetrm(void* handle, int32_t* termination) {
-  if (const int32_t code = checkLicence(TASK.environment->licence)) return code;
+  if (const int32_t code = checkLicence(*TASK.environment)) return code;
   if (!isStandardForm(TASK)) return kBeyondStandIn;
   *termination = optimise(TASK);
   return kOk;

@@ -11,12 +11,6 @@ import { FrontalSystem } from "./fronts.js";
 import { linearise, type Linearised } from "./linearised.js";
 import { combine, cutIntoPieces, excess, type Pieces, totalOrder } from "./pieces.js";
 
-declare module "../../../runtime/pool/tasks.js" {
-  interface Tasks {
-    "solvers/sdp/interior/path#followPath": typeof followPath;
-  }
-}
-
 /** X and Z are flat: the blocks end to end, with only the diagonal of a diagonal one. */
 interface Point {
   y: Float64Array;
