@@ -7,6 +7,7 @@ import { suggest } from "../core/input/fields.js";
 import { writeFileAtomic } from "../io/files.js";
 import { readJson } from "../io/json.js";
 import { readSet, type SetFile } from "../io/read-set.js";
+import { shortList } from "../io/reading.js";
 import { toNormalForm } from "../sets/read-set.js";
 import { type Flags, pick } from "./flags.js";
 
@@ -38,9 +39,11 @@ export function checkOutputs(
 
 export function readSetFile(file: string, flags: Flags): Promise<SetFile> {
   checkOutputs(file, flags);
+  if (typeof flags.rhs === "string") checkOutputs(flags.rhs, flags);
   return readSet(file, {
-    ...pick(flags, "format", "as", "columns", "decimal", "variable"),
+    ...pick(flags, "format", "as", "columns", "decimal", "variable", "rhs"),
     flat: true,
+    sparse: true,
   });
 }
 
@@ -52,27 +55,43 @@ export async function readProblemFile(file: string, flags: Flags): Promise<unkno
 }
 
 export async function saveJson({ output }: Flags, value: object): Promise<void> {
-  if (output !== undefined) await writeFileAtomic(output, `${JSON.stringify(value)}\n`);
+  if (output !== undefined) await (await import("../io/result-file.js")).writeJson(output, value);
 }
 
 /** `--axes` as coordinates counted from 0. */
 export function readAxes({ axes }: Flags, source?: SetFile): [number, number] | undefined {
   if (axes === undefined) return undefined;
   const labels = source?.labels ?? [];
-  const chosen = axes.split(",").map((text) => {
+  const indexOf = (text: string): number => {
     const name = text.trim();
-    if (labels.includes(name)) return labels.indexOf(name);
-    if (/^[1-9]\d*$/.test(name)) return Number(name) - 1;
-    throw invalidInput(
-      `--axes has no coordinate "${name}". ${labels.length ? suggest(name, labels) : "They count from 1."}`,
-    );
-  });
+    // An SBML file's reactions are labelled without their prefix.
+    const label = [name, name.replace(/^R_/, "")].find((spelling) => labels.includes(spelling));
+    if (label !== undefined) return labels.indexOf(label);
+    return /^[1-9]\d*$/.test(name) ? Number(name) - 1 : -1;
+  };
+  // A name may hold commas, as flow[1,2] does.
+  const halves = [...axes.matchAll(/,/g)].map(({ index }) => [
+    axes.slice(0, index),
+    axes.slice(index + 1),
+  ]);
+  const names = halves.find((pair) => pair.every((name) => indexOf(name) >= 0)) ?? axes.split(",");
+  const chosen = names.map(indexOf);
+  if (chosen.includes(-1)) {
+    const name = names[chosen.indexOf(-1)].trim();
+    throw invalidInput(`--axes has no coordinate "${name}". ${axisHint(name, labels)}`);
+  }
   const dimension = source ? toNormalForm(source.set).dimension : Infinity;
   if (chosen.length !== 2 || chosen[0] === chosen[1])
     throw invalidInput("--axes takes two different coordinates, as in 1,3.");
   if (Math.max(...chosen) >= dimension)
     throw invalidInput(`--axes goes beyond the set's ${dimension} coordinates.`);
   return [chosen[0], chosen[1]];
+}
+
+function axisHint(name: string, labels: string[]): string {
+  if (labels.length === 0) return "They count from 1.";
+  const hint = suggest(name, labels);
+  return hint.startsWith("Did you") ? hint : `The choices are ${shortList(labels)}.`;
 }
 
 export async function savePlot(

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { invalidInput } from "../core/errors.js";
+import { invalidInput, type LoewnerError } from "../core/errors.js";
 import { checkFileSize } from "./size-checks.js";
 
 export type BinaryKind = "npy" | "zip" | "mat" | "gzip" | "hdf5" | "xls";
@@ -12,6 +12,10 @@ const SIGNATURES: readonly (readonly [BinaryKind, string])[] = [
   ["hdf5", "\x89HDF"],
   ["xls", "\xd0\xcf\x11\xe0"],
 ];
+
+/** Text may have a stray control character, but not a few of them close together. */
+// eslint-disable-next-line no-control-regex -- these are what it looks for.
+const CONTROLS = /(?:[\x01-\x08\x0e-\x19][^]{0,40}?){4}/;
 
 /** Enough of a file's start for `binaryKind`. */
 export const SIGNATURE_BYTES = 128;
@@ -28,6 +32,15 @@ export function binaryKind(bytes: Buffer): BinaryKind | undefined {
   return isMat ? "mat" : SIGNATURES.find(([, start]) => head.startsWith(start))?.[0];
 }
 
+export const [STL_HEADER_BYTES, STL_TRIANGLE_BYTES] = [84, 50];
+
+/** Binary STL has no signature, but its header ends with a count that fixes its length. */
+export function isBinaryStl(bytes: Buffer): boolean {
+  if (bytes.length < STL_HEADER_BYTES) return false;
+  const triangles = bytes.readUInt32LE(STL_HEADER_BYTES - 4);
+  return bytes.length === STL_HEADER_BYTES + STL_TRIANGLE_BYTES * triangles;
+}
+
 /** Text in UTF-8, UTF-16 or UTF-32, and otherwise Windows-1252, without marks at its ends. */
 export function decodeText(content: Buffer | string, name: string): string {
   checkFileSize(content.length, "text", name);
@@ -35,13 +48,16 @@ export function decodeText(content: Buffer | string, name: string): string {
   const start = text.search(/[^\uFEFF]|$/);
   // DOS tools end a file with Ctrl-Z.
   const body = text.slice(start, text.endsWith("\x1a") ? -1 : undefined);
-  if (body.includes("\0")) {
-    throw invalidInput(
-      `${name} has zero bytes, so it is not text, and it is not .npy, .npz or MATLAB v5 either.`,
-    );
-  }
+  if (body.includes("\0") || CONTROLS.test(body.slice(0, 1024))) throw notText(name);
   if (!/\S/.test(body)) throw invalidInput(`${name} is empty.`);
   return body;
+}
+
+function notText(name: string): LoewnerError {
+  return invalidInput(
+    `${name} is binary data of an unknown kind, or damaged text. The binary formats that are read ` +
+      "are .npy, .npz, .mat, PLY, STL and OFF.",
+  );
 }
 
 function decode(bytes: Buffer, name: string): string {
@@ -50,6 +66,7 @@ function decode(bytes: Buffer, name: string): string {
   // Without a mark, the zero bytes of ASCII characters give UTF-16 away.
   const littleEndian = /^(fffe|..00..00)/.test(mark);
   if (littleEndian || /^(feff|00..00..)/.test(mark)) {
+    if (bytes.includes("\0\0\0\0")) throw notText(name);
     if (bytes.length % 2) throw invalidInput(`${name} ends in the middle of a UTF-16 character.`);
     return (littleEndian ? bytes : Buffer.from(bytes).swap16()).toString("utf16le");
   }

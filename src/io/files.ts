@@ -11,6 +11,8 @@ import { checkFileSize } from "./size-checks.js";
 /** "-" is standard input or output. */
 export type Path = string | URL;
 
+type Pieces = Iterable<string | Uint8Array>;
+
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder",
   EISDIR: "it is a folder",
@@ -33,18 +35,22 @@ export function inputName(path: Path): string {
   return path === "-" ? "standard input" : readPath(path);
 }
 
-/** @internal Kept out of the declarations, which must not need Node's types. */
-export async function readBytes(path: Path): Promise<Buffer> {
+/**
+ * `limit` is the kind of file whose size is allowed. By default the content decides.
+ * @internal Kept out of the declarations, which must not need Node's types.
+ */
+export async function readBytes(path: Path, limit?: "binary"): Promise<Buffer> {
   const name = inputName(path);
   let file: fs.FileHandle | undefined;
   try {
-    if (path === "-" || path === "/dev/stdin") return await collect(process.stdin, name);
+    if (path === "-" || path === "/dev/stdin") return await collect(process.stdin, name, limit);
     file = await fs.open(name);
     const stats = await file.stat();
-    if (!stats.isFile()) return await collect(file.createReadStream({ autoClose: false }), name);
+    if (!stats.isFile())
+      return await collect(file.createReadStream({ autoClose: false }), name, limit);
     if (stats.size > LIMITS.textFileBytes) {
       const { buffer } = await file.read(Buffer.alloc(SIGNATURE_BYTES), 0, SIGNATURE_BYTES, 0);
-      checkFileSize(stats.size, binaryKind(buffer) ? "binary" : "text", name);
+      checkFileSize(stats.size, limit ?? (binaryKind(buffer) ? "binary" : "text"), name);
     }
     return await file.readFile();
   } catch (error) {
@@ -54,10 +60,14 @@ export async function readBytes(path: Path): Promise<Buffer> {
   }
 }
 
-async function collect(stream: AsyncIterable<Buffer | string>, name: string): Promise<Buffer> {
+async function collect(
+  stream: AsyncIterable<Buffer | string>,
+  name: string,
+  limit?: "binary",
+): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
-  let kind: "text" | "binary" | undefined;
+  let kind: "text" | "binary" | undefined = limit;
   for await (const chunk of stream) {
     chunks.push(typeof chunk === "string" ? Buffer.from(chunk) : chunk);
     size += chunks[chunks.length - 1].length;
@@ -73,10 +83,16 @@ async function collect(stream: AsyncIterable<Buffer | string>, name: string): Pr
  * keeps its mode, and a symbolic link keeps pointing to it. Devices and pipes are written directly.
  */
 export async function writeFileAtomic(path: Path, data: string | Uint8Array): Promise<void> {
-  const name = readPath(path);
+  readPath(path);
   if (typeof data !== "string" && !(data instanceof Uint8Array)) {
     throw invalidInput(`The data must be a string or bytes, but is ${describe(data)}.`);
   }
+  return writePieces(path, [data]);
+}
+
+/** As `writeFileAtomic`, for content that is too large to join. */
+export async function writePieces(path: Path, data: Pieces): Promise<void> {
+  const name = readPath(path);
   try {
     if (["-", "/dev/stdout", "/dev/fd/1"].includes(name)) return await send(process.stdout, data);
     if (["/dev/stderr", "/dev/fd/2"].includes(name)) return await send(process.stderr, data);
@@ -86,7 +102,8 @@ export async function writeFileAtomic(path: Path, data: string | Uint8Array): Pr
     });
     // Renaming over a file that the shell has open would lose what else is written to it.
     const isDescriptor = /^\/(dev|proc\/self)\/fd\//.test(name);
-    if (isDescriptor || (old && !old.isFile())) return await fs.appendFile(name, data);
+    if (isDescriptor || (old && !old.isFile()))
+      return await fs.writeFile(name, data, { flag: "a" });
     if (old) await fs.access(name, constants.W_OK);
     await replace(await followLinks(name), data, old);
   } catch (error) {
@@ -94,7 +111,11 @@ export async function writeFileAtomic(path: Path, data: string | Uint8Array): Pr
   }
 }
 
-function send(stream: NodeJS.WriteStream, data: string | Uint8Array): Promise<void> {
+async function send(stream: NodeJS.WriteStream, data: Pieces): Promise<void> {
+  for (const piece of data) await sendPiece(stream, piece);
+}
+
+function sendPiece(stream: NodeJS.WriteStream, data: string | Uint8Array): Promise<void> {
   return new Promise((done, fail) => {
     // A failed write also emits an error, which would end the process if nothing listened.
     stream.once("error", fail);
@@ -112,7 +133,7 @@ async function followLinks(path: string): Promise<string> {
   return link ? followLinks(resolve(await fs.realpath(dirname(path)), link)) : path;
 }
 
-async function replace(target: string, data: string | Uint8Array, old?: Stats): Promise<void> {
+async function replace(target: string, data: Pieces, old?: Stats): Promise<void> {
   const folder = await fs.realpath(dirname(target));
   const temporary = join(folder, `.loewner-${crypto.randomUUID()}.tmp`);
   const file = await fs.open(temporary, "wx", old?.mode);
@@ -122,7 +143,7 @@ async function replace(target: string, data: string | Uint8Array, old?: Stats): 
       await file.chown(old.uid, old.gid).catch(() => undefined);
       await file.chmod(old.mode).catch(() => undefined);
     }
-    await file.writeFile(data);
+    await fs.writeFile(file, data);
     await file.sync();
     await file.close();
     await fs.rename(temporary, target);

@@ -3,16 +3,24 @@ import { readMatrix } from "../core/input/matrices.js";
 import { describe } from "../core/input/values.js";
 import type { Fields } from "../core/input/fields.js";
 import type { SetInput } from "../sets/types.js";
-import { parseJson } from "./json.js";
+import { parseJsonWithInfinity } from "./json.js";
+import { isObject, relaxSet, withNumbers } from "./json/relaxed.js";
 import { count, countConstraints, type Reading, refuseOptions, type Request } from "./reading.js";
+
+export { isObject };
+
+const LINPROG_FIELDS = ["A_ub", "A_eq", "Aineq", "Aeq", "lb", "ub", "bounds"];
 
 /** The set is not checked here: whatever solves it does that. */
 export async function readJsonSet(text: string, request: Request): Promise<Reading> {
-  const value = parseJson(text, request.name);
-  if (Array.isArray(value) && (Array.isArray(value[0]) || value.length === 0)) {
-    const { rows, cols, data } = readMatrix(value, request.name);
-    const { readArray } = await import("./arrays/set.js");
-    return readArray({ shape: [rows, cols], data }, request);
+  const value = withNumbers(parseJsonWithInfinity(text, request.name));
+  // A list of right-hand sides is one column.
+  const isList =
+    request.isPaired && !request.sides && Array.isArray(value) && !Array.isArray(value[0]);
+  if (Array.isArray(value) && (isList || Array.isArray(value[0]) || value.length === 0)) {
+    const { rows, cols, data } = readMatrix(isList ? [value] : value, request.name);
+    const { readArray } = await import("./matrices/bare-matrix.js");
+    return readArray({ shape: isList ? [cols] : [rows, cols], data }, request);
   }
   if (!isObject(value)) {
     throw invalidInput(
@@ -23,36 +31,51 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
   if ("reactions" in value && "metabolites" in value)
     return (await import("./models/cobra-json.js")).readCobraJson(value, request);
   const set = unwrap(value);
-  const type = set.type ?? "polytope";
+  const type = typeOf(set);
+  if (type === "polytope" && !("status" in set) && LINPROG_FIELDS.some((field) => field in set))
+    return (await import("./json/linprog.js")).readLinprog(set, request);
   const reading = describeSet(set);
   refuseOptions(request, reading, type === "points" || type === "polytope" ? type : undefined);
   return { set: set as SetInput, reading };
 }
 
-export function isObject(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+function typeOf({ type = "polytope" }: Fields): unknown {
+  return typeof type === "string" ? type.toLowerCase() : type;
 }
 
 /** Finds the set in a named case, a result or a bare list of points. */
 export function unwrap(value: Fields): Fields {
+  return relaxSet(findSet(value));
+}
+
+function findSet(value: Fields): Fields {
   if (["type", "C", "S", "A"].some((field) => field in value)) return value;
   if (isObject(value.set)) return value.set;
   if (isObject(value.ellipsoid) && "status" in value) {
-    return { type: "ellipsoid", center: value.ellipsoid.center, shape: value.ellipsoid.shape };
+    const { center, shape, axes } = value.ellipsoid;
+    return { type: "ellipsoid", center, ...(shape || !axes ? { shape } : { axes }) };
   }
   return "points" in value ? { type: "points", ...value } : value;
 }
 
 function describeSet(set: Fields): string {
-  const length = (list: unknown): number => (Array.isArray(list) ? list.length : 0);
-  const width = (rows: unknown): number => (Array.isArray(rows) ? length(rows[0]) : 0);
+  // A sparse or flat matrix states its size.
+  const size = (matrix: unknown, side: "rows" | "cols"): number =>
+    isObject(matrix) ? Number(matrix[side]) || 0 : 0;
+  const length = (list: unknown): number =>
+    Array.isArray(list) ? list.length : size(list, "rows");
+  const width = (rows: unknown): number =>
+    Array.isArray(rows) ? length(rows[0]) : size(rows, "cols");
   const within = (dimension: number): string =>
     dimension ? ` in ${count(dimension, "dimension")}` : "";
-  switch (set.type ?? "polytope") {
+  switch (typeOf(set)) {
     case "polytope": {
       const rows = set.S ?? set.A;
       const flat = isObject(set.equalities) ? (set.equalities.S ?? set.equalities.A) : [];
-      return countConstraints(length(rows), length(flat)) + within(width(rows) || width(flat));
+      const bounded = length(set.lower) || length(set.upper);
+      const constraints =
+        countConstraints(length(rows), length(flat)) + (bounded ? " with bounds" : "");
+      return constraints + within(width(rows) || width(flat) || bounded);
     }
     case "points":
       return count(length(set.points), "point") + within(width(set.points));

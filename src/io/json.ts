@@ -27,6 +27,16 @@ export function parseJson(content: Uint8Array | string, name = "the input"): unk
   return value;
 }
 
+/** Also takes Python's Infinity, as a number of the same length so that places stay true. */
+export function parseJsonWithInfinity(text: string, name: string): unknown {
+  if (!text.includes("Infinity")) return parseJson(text, name);
+  const tokens = new RegExp(`${STRING.source}|\\bInfinity\\b`, "g");
+  return parseJson(
+    text.replace(tokens, (token) => (token === "Infinity" ? "1e999999" : token)),
+    name,
+  );
+}
+
 /** An array or object costs about 64 bytes, and an entry 8. */
 function heapNeeded(text: string): number {
   if (text.length < 2 ** 22) return 0;

@@ -1,11 +1,25 @@
 // What the readers of all formats share: their request, their answer and its wording.
 
 import { invalidInput } from "../core/errors.js";
-import { column, type Matrix, submatrix, zeros } from "../linalg/matrix.js";
-import type { SetInput } from "../sets/types.js";
-import { checkColumnCount } from "./size-checks.js";
+import { type Matrix, zeros } from "../linalg/matrix.js";
+import type { SetInput, SparseInput } from "../sets/types.js";
 
-export const FORMATS = ["json", "cdd", "table", "npy", "npz", "mat", "mps"] as const;
+export const FORMATS = [
+  "json",
+  "cdd",
+  "table",
+  "npy",
+  "npz",
+  "mat",
+  "mps",
+  "lp",
+  "sbml",
+  "mtx",
+  "obj",
+  "ply",
+  "stl",
+  "off",
+] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface ReadOptions {
@@ -21,11 +35,21 @@ export interface ReadOptions {
   variable?: string;
   /** Gives matrices as `{rows, cols, data}`, which is quicker and smaller than arrays of rows. */
   flat?: boolean;
+  /** Lets .mat and .npz files give sparse matrices, and `lower` and `upper` in place of rows. */
+  sparse?: boolean;
+  /** The t of Sx ≤ t, as numbers or as their file, for a file that holds S alone. */
+  rhs?: string | URL | ArrayLike<number>;
   /** Stands for the file in messages. */
   name?: string;
 }
 
-export interface Request extends Omit<ReadOptions, "format" | "flat"> {
+export interface Request extends Omit<ReadOptions, "format" | "flat" | "rhs"> {
+  /** Only if the caller states it. */
+  format?: Format;
+  /** What `rhs` holds, and what to call it. */
+  sides?: { t: Float64Array; source: string };
+  /** The file is a matrix or its right-hand sides, whose rows belong together. */
+  isPaired?: boolean;
   name: string;
   warn: (message: string) => void;
 }
@@ -38,8 +62,9 @@ export interface Reading {
   labels?: string[];
 }
 
-export interface DenseRows {
-  S: Matrix;
+/** The rows Sx ≤ t, or Sx = t, as a file states them. */
+export interface StatedRows<Stored = Matrix | SparseInput> {
+  S: Stored;
   t: Float64Array;
 }
 
@@ -61,8 +86,9 @@ export function shortList(items: readonly (string | number)[]): string {
 
 /** An option that cannot take effect is an error, so that nobody believes it did. */
 export function refuseOptions(request: Request, what: string, is?: ReadOptions["as"]): void {
-  if (request.columns !== undefined) {
-    throw invalidInput(`${request.name} holds ${what}, so "columns" does not apply to it.`);
+  const option = request.columns !== undefined ? "columns" : request.sides && "rhs";
+  if (option) {
+    throw invalidInput(`${request.name} holds ${what}, so "${option}" does not apply to it.`);
   }
   if (request.as !== undefined && request.as !== is) {
     throw invalidInput(`${request.name} holds ${what}, so it cannot be read as ${request.as}.`);
@@ -84,7 +110,7 @@ export function zonotopeReading(center: Float64Array, generators: Matrix): Readi
   };
 }
 
-export function polytopeReading(inequalities: DenseRows, equalities?: DenseRows): Reading {
+export function polytopeReading(inequalities: StatedRows, equalities?: StatedRows): Reading {
   const { rows, cols } = inequalities.S;
   // An empty array of rows would lose the dimension, so 0 ≤ 1 stands in.
   const stated = rows ? inequalities : { S: zeros(1, cols), t: Float64Array.of(1) };
@@ -93,22 +119,4 @@ export function polytopeReading(inequalities: DenseRows, equalities?: DenseRows)
     set: { type: "polytope", ...stated, ...(flat ? { equalities } : {}) },
     reading: `${countConstraints(rows, flat)} in ${count(cols, "dimension")}`,
   };
-}
-
-/** A bare matrix: points, or the rows [S t]. `names` are its columns' names or numbers. */
-export function matrixReading(matrix: Matrix, request: Request, names?: string[]): Reading {
-  const { rows, cols } = matrix;
-  checkColumnCount(cols, request.name);
-  if (request.as !== "polytope") {
-    const { set, reading } = pointsReading(matrix);
-    const source = names && `${cols === 1 ? "column" : "columns"} ${shortList(names)}`;
-    return { set, reading: source ? `${reading} (${source})` : reading };
-  }
-  if (cols < 2) {
-    throw invalidInput(`${request.name} has one column of numbers, but rows [S t] need two.`);
-  }
-  const S = submatrix(matrix, 0, 0, rows, cols - 1);
-  const { set, reading } = polytopeReading({ S, t: column(matrix, cols - 1) });
-  const t = names ? `column ${names[cols - 1]}` : "the last column";
-  return { set, reading: `${reading} (Sx ≤ t, with t from ${t})` };
 }

@@ -1,3 +1,4 @@
+import type { SparseMatrix } from "../linalg/sparse.js";
 import type { SparseInput } from "../sets/types.js";
 import { NumberList } from "./text/numbers.js";
 
@@ -22,4 +23,10 @@ export class Triplets {
       value: this.value.values().slice(),
     };
   }
+}
+
+export function asTriplets({ rows, cols, start, column, value }: SparseMatrix): SparseInput {
+  const row = new Int32Array(value.length);
+  for (let i = 0; i < rows; i++) row.fill(i, start[i], start[i + 1]);
+  return { rows, cols, row, col: column, value };
 }

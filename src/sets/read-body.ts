@@ -1,7 +1,7 @@
 import { invalidInput, LoewnerError } from "../core/errors.js";
 import { readAnyMatrix, readMatrix } from "../core/input/matrices.js";
 import { readList, readVector } from "../core/input/values.js";
-import { type Fields, readObject, suggest } from "../core/input/fields.js";
+import { type Fields, readObject } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { apply, asColumn, type Matrix, scale, stackRows, zeros } from "../linalg/matrix.js";
 import { invertAxes, shapeRoot } from "../linalg/shape.js";
@@ -53,18 +53,9 @@ export function readRows(fields: Fields, place: string, cols?: number): Rows {
   return { S, t: readVector(fields[right], within(place, right), S.rows) };
 }
 
-/** Notes such as `name` may ride along, but these would change the set if they were read. */
-const LOST_CONSTRAINTS = /^(eq|[ab]_?eq|[lu]b$|bounds$|lower$|upper$|linearity$)/i;
-const POLYTOPE_FIELDS = ["S", "t", "A", "b", "equalities", "lower", "upper"];
-
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
 
 export function readPolytope(fields: Fields, place: string): Body {
-  for (const name in fields) {
-    if (POLYTOPE_FIELDS.includes(name) || !LOST_CONSTRAINTS.test(name)) continue;
-    const hint = suggest(name, POLYTOPE_FIELDS);
-    throw invalidInput(`A polytope has no field "${within(place, name)}". ${hint}`);
-  }
   const bound = ["lower", "upper"].find((name) => isGiven(fields[name]));
   if (!bound) return readRowsOfPolytope(fields, place);
   const { length } = readList(fields[bound], within(place, bound), "numbers");

@@ -21,6 +21,7 @@ import {
   readPolytope,
   within,
 } from "./read-body.js";
+import { refuseLostFields } from "./read-fields.js";
 
 const BODY_TYPES = ["polytope", "ellipsoid", "intersection"] as const;
 const TYPES = [...BODY_TYPES, "points", "zonotope", "union", "sum", "image"] as const;
@@ -75,13 +76,20 @@ function readTyped(
     throw new LoewnerError("TOO_LARGE", `${message} A union or a sum takes any number of sets.`);
   }
   const fields = readObject(value, place || "The set");
-  if (fields.type !== undefined) {
-    return { fields, type: readChoice(fields.type, within(place, "type"), TYPES) };
+  const type = readType(fields, place);
+  refuseLostFields(fields, type, within(place, ""));
+  return { fields, type };
+}
+
+function readType(fields: Fields, place: string): (typeof TYPES)[number] {
+  const { type } = fields;
+  if (type !== undefined) {
+    const stated = TYPES.find((known) => typeof type === "string" && known === type.toLowerCase());
+    return stated ?? readChoice(type, within(place, "type"), TYPES);
   }
   // An untyped {A, b} is a polytope, but a result's ellipsoid has those fields too.
-  if (fields.shape !== undefined) return { fields, type: "ellipsoid" };
-  if (["S", "A", "lower", "upper"].some((name) => fields[name] !== undefined))
-    return { fields, type: "polytope" };
+  if (fields.shape !== undefined) return "ellipsoid";
+  if (["S", "A", "lower", "upper"].some((name) => fields[name] !== undefined)) return "polytope";
   throw invalidInput(
     `${place || "The set"} has no type, and no S and t. The types are ${TYPES.join(", ")}.`,
   );

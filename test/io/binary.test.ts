@@ -2,7 +2,7 @@ import { deflateSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { parseSet } from "../../src/io/index.js";
-import { formatNpy } from "../../src/io/arrays/npy.js";
+import { npyHeader } from "../../src/io/arrays/npy.js";
 import { expectRefusal, fixture } from "./support.js";
 
 const points = [
@@ -93,8 +93,8 @@ test.each([
   ["version4.mat", /-v7/],
 ])("refuses %s", (name, message) => expectRefusal(parseSet(fixture(name), { name }), message));
 
-test("refuses MATLAB v7.3 and spreadsheets with the way out", async () => {
-  await expectRefusal(parseSet(fixture("polytope.mat").fill(2, 125, 126)), /v7\.3.*-v7/);
+test("refuses a false MATLAB v7.3 header, and spreadsheets", async () => {
+  await expectRefusal(parseSet(fixture("polytope.mat").fill(2, 125, 126)), /damaged.*v7\.3/);
   await expectRefusal(parseSet(zipSync({ "[Content_Types].xml": new Uint8Array(1) })), /as CSV/);
 });
 
@@ -105,7 +105,7 @@ test("notices a changed number in a .npz", async () => {
 });
 
 test("refuses huge declared sizes before it allocates them", async () => {
-  const npy = formatNpy("<f8", [1e9, 1e3], new Uint8Array(8));
+  const npy = Buffer.concat([npyHeader("<f8", [1e9, 1e3]), new Uint8Array(8)]);
   await expectRefusal(parseSet(npy), /limits/, "TOO_LARGE");
 
   const tag = (type, size) => Buffer.from(Uint32Array.of(type, size).buffer);

@@ -1,20 +1,10 @@
 // What the binary formats share: typed numbers, and unpacking within the size limit.
 
+import { endianness } from "node:os";
 import { constants, gunzipSync, inflateRawSync, inflateSync } from "node:zlib";
 import { invalidInput, type LoewnerError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { checkMatrixSize, fileTooLarge } from "../size-checks.js";
-
-/** Numbers in row-major order. */
-export interface NumericArray {
-  shape: number[];
-  data: Float64Array;
-  /** The numbers are character codes. */
-  isText?: boolean;
-}
-
-/** Arrays by name, each decoded only when it is used. A struct's field is "struct.field". */
-export type NamedArrays = Map<string, () => NumericArray>;
 
 type Getter = (view: DataView, offset: number, littleEndian: boolean) => number;
 
@@ -44,9 +34,16 @@ export function damaged(name: string, fault: string): LoewnerError {
   return invalidInput(`${name} is damaged: ${fault}.`);
 }
 
-/** The bytes of one number, or undefined for a type that is not real. */
-export function sizeOf(type: string): number | undefined {
-  return Object.hasOwn(GETTERS, type) ? Number(type.slice(1)) : undefined;
+export interface NumberType {
+  /** In bytes. */
+  size: number;
+  get: Getter;
+}
+
+/** Undefined for a type that is not real. */
+export function numberType(name: string): NumberType | undefined {
+  const get = Object.hasOwn(GETTERS, name) ? GETTERS[name] : undefined;
+  return get && { size: Number(name.slice(1)), get };
 }
 
 export function decodeNumbers(
@@ -55,11 +52,15 @@ export function decodeNumbers(
   littleEndian: boolean,
   name: string,
 ): Float64Array {
-  const [get, size] = [GETTERS[type], sizeOf(type)];
+  const { get, size } = numberType(type) ?? {};
   if (!get || !size || bytes.length % size) throw damaged(name, "it has no whole list of numbers");
   if (bytes.length / size > LIMITS.entries) checkMatrixSize(1, bytes.length / size, name);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const values = new Float64Array(bytes.length / size);
+  if (type === "f8" && littleEndian === (endianness() === "LE")) {
+    bytes.copy(new Uint8Array(values.buffer));
+    return values;
+  }
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let i = 0; i < values.length; i++) values[i] = get(view, i * size, littleEndian);
   return values;
 }

@@ -1,23 +1,23 @@
 // MATLAB's Level 5 MAT-file (-v6 and -v7): a 128-byte header and then tagged elements. An array is
 // an element whose parts are elements again: flags, dimensions, name and data, column by column.
 
-import { invalidInput, type LoewnerError } from "../../core/errors.js";
-import { transpose } from "../../linalg/matrix.js";
+import { invalidInput } from "../../core/errors.js";
+import { checkShape, damaged, decodeNumbers, peek, unpack } from "./binary.js";
 import {
-  checkShape,
-  damaged,
-  decodeNumbers,
+  emptyArray,
+  fromColumns,
+  fromCompressedColumns,
   type NamedArrays,
-  type NumericArray,
-  peek,
-  unpack,
-} from "./binary.js";
+  notReal,
+  type StoredArray,
+  textOf,
+} from "./stored-array.js";
 import { binaryKind } from "../encoding.js";
 import { checkFileSize } from "../size-checks.js";
 
 const HEADER_BYTES = 128;
-const [MATRIX, COMPRESSED] = [14, 15];
-const [STRUCT, OBJECT, CHAR, SPARSE, LAST_NUMERIC, OPAQUE] = [2, 3, 4, 5, 15, 17];
+const [MATRIX, COMPRESSED, UTF8] = [14, 15, 16];
+const [CELL, STRUCT, OBJECT, CHAR, SPARSE, LAST_NUMERIC, OPAQUE] = [1, 2, 3, 4, 5, 15, 17];
 const [COMPLEX_FLAG, LOGICAL_FLAG] = [0x800, 0x200];
 const DEEPEST_STRUCT = 16;
 
@@ -43,14 +43,14 @@ interface Element {
   body: Buffer;
 }
 
-export function parseMat(bytes: Buffer, name: string): NamedArrays {
-  const resave = "In MATLAB or Octave, save it again with the option -v7.";
-  if (binaryKind(bytes) !== "mat") throw invalidInput(`${name} is not a MATLAB v5 file. ${resave}`);
-  if (bytes[124] + bytes[125] === 2) {
+export async function parseMat(bytes: Buffer, name: string): Promise<NamedArrays> {
+  if (binaryKind(bytes) !== "mat") {
     throw invalidInput(
-      `${name} is a MATLAB v7.3 file, which is HDF5 and cannot be read. ${resave}`,
+      `${name} is not a MATLAB file of version 5 or later. In MATLAB or Octave, save it again with the option -v7.`,
     );
   }
+  const isHdf5 = bytes[124] + bytes[125] === 2;
+  if (isHdf5) return (await import("./mat-hdf5.js")).parseMatHdf5(bytes, name);
   return new MatReader(name, bytes.toString("latin1", 126, 128) === "IM").read(bytes);
 }
 
@@ -128,10 +128,9 @@ class MatReader {
       return this.addFields(parts, names);
     }
     const isRepeated = this.arrays.has(key);
-    const stored = Array.from({ length: 3 }, () => parts.next().value).filter((part) => !!part);
     this.arrays.set(key, () => {
       if (isRepeated) throw invalidInput(`${this.name} has several arrays named ${key}.`);
-      return this.decode(flags, shape, stored, key);
+      return this.decode(flags, shape, this.contents(body), `${key} in ${this.name}`);
     });
   }
 
@@ -143,53 +142,46 @@ class MatReader {
     }
   }
 
-  private decode(flags: number, shape: number[], parts: Element[], key: string): NumericArray {
-    const place = `${key} in ${this.name}`;
-    const kind = flags & 0xff;
-    if (shape.includes(0)) return { shape: [0, 0], data: new Float64Array() };
-    if (kind < CHAR || kind > LAST_NUMERIC || flags & COMPLEX_FLAG) throw notReal(place);
-    const size = checkShape(shape, place);
-    const [rows = 1, cols = 1] = shape;
-    if (parts.length < (kind === SPARSE ? 3 : 1)) throw damaged(place, "it has no data");
-    if (kind === SPARSE) return { shape, data: this.densify(rows, cols, parts, flags, place) };
-    const data = this.numbers(parts[0]);
-    if (data.length !== size) throw damaged(place, `it has ${data.length} entries, not ${size}`);
-    return { shape, data: transpose({ rows: cols, cols: rows, data }).data, isText: kind === CHAR };
+  /** An array's parts after its flags, dimensions and name. */
+  private contents(body: Buffer): Generator<Element, undefined> {
+    const parts = this.elements(body);
+    for (let k = 0; k < 3; k++) parts.next();
+    return parts;
   }
 
-  /** From compressed columns: each entry's row, each column's first entry, and the values. */
-  private densify(
-    rows: number,
-    cols: number,
-    parts: Element[],
+  private decode(
     flags: number,
+    shape: number[],
+    parts: Generator<Element, undefined>,
     place: string,
-  ): Float64Array {
-    const [rowOf, starts] = [this.numbers(parts[0]), this.numbers(parts[1])];
-    // MATLAB tags a logical matrix's bytes as doubles, and they are all true anyway.
-    const values = flags & LOGICAL_FLAG ? rowOf.map(() => 1) : this.numbers(parts[2]);
-    const isSound =
-      starts.length === cols + 1 &&
-      starts.every(
-        (start, j) => Number.isInteger(start) && (j ? start >= starts[j - 1] : start === 0),
-      ) &&
-      starts[cols] <= Math.min(rowOf.length, values.length) &&
-      rowOf.subarray(0, starts[cols]).every((i) => Number.isInteger(i) && i >= 0 && i < rows);
-    if (!isSound) throw damaged(place, "its sparse indices are out of range");
-    const data = new Float64Array(rows * cols);
-    for (let j = 0; j < cols; j++) {
-      for (let e = starts[j]; e < starts[j + 1]; e++) data[rowOf[e] * cols + j] += values[e];
+  ): StoredArray {
+    const kind = flags & 0xff;
+    if (shape.includes(0)) return emptyArray();
+    if (kind === CELL) return { shape, texts: Array.from(parts, (cell) => this.text(cell, place)) };
+    if (kind < CHAR || kind > LAST_NUMERIC || flags & COMPLEX_FLAG) throw notReal(place);
+    const [rows = 1, cols = 1] = shape;
+    const data = this.numbers(this.next(parts));
+    if (kind === SPARSE) {
+      const starts = this.numbers(this.next(parts));
+      if (starts.length !== cols + 1) throw damaged(place, "its sparse indices are out of range");
+      // MATLAB tags a logical matrix's bytes as doubles, and they are all true anyway.
+      const values = flags & LOGICAL_FLAG ? data.map(() => 1) : this.numbers(this.next(parts));
+      return fromCompressedColumns(rows, [data, starts, values], place);
     }
-    return data;
+    const size = checkShape(shape, place);
+    if (data.length !== size) throw damaged(place, `it has ${data.length} entries, not ${size}`);
+    return fromColumns(shape, data, kind === CHAR);
+  }
+
+  private text({ body }: Element, place: string): string {
+    if (body.length === 0) return "";
+    if ((this.word(this.next(this.elements(body)).body, 0) & 0xff) !== CHAR) throw notReal(place);
+    const { value: characters } = this.contents(body).next();
+    if (!characters) return "";
+    return characters.type === UTF8 ? characters.body.toString() : textOf(this.numbers(characters));
   }
 }
 
 function identifier(bytes: Buffer): string {
   return bytes.toString("latin1", 0, 256).split("\0", 1)[0].replace(/\W/g, "_");
-}
-
-function notReal(place: string): LoewnerError {
-  return invalidInput(
-    `${place} is not a real matrix. Convert complex numbers, cells, tables and struct arrays first.`,
-  );
 }

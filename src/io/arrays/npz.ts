@@ -3,12 +3,15 @@
 
 import { crc32 } from "node:zlib";
 import { invalidInput } from "../../core/errors.js";
-import { damaged, type NamedArrays, unpack } from "./binary.js";
+import { damaged, unpack } from "./binary.js";
+import type { NamedArrays } from "./stored-array.js";
 import { parseNpy } from "./npy.js";
 import { checkFileSize } from "../size-checks.js";
 
 const END_OF_DIRECTORY = "PK\x05\x06";
 const DIRECTORY_ENTRY = 0x02014b50;
+const ZIP64_LOCATOR = 0x07064b50;
+const ZIP64_LOCATOR_BYTES = 20;
 const ZIP64_FIELD = 1;
 const SEE_ZIP64 = 0xffffffff;
 const [STORED, DEFLATED] = [0, 8];
@@ -38,11 +41,14 @@ export function npzMembers(bytes: Buffer, name: string): Map<string, () => Buffe
   } catch (error) {
     throw error instanceof RangeError ? damaged(name, "its zip directory is cut short") : error;
   }
+  if (members.some(({ path }) => path.endsWith(".model")))
+    throw invalidInput(`${name} is a 3MF model. Export it as STL, OBJ or PLY.`);
   if (members.some(({ path }) => path === "[Content_Types].xml" || path === "mimetype")) {
     throw invalidInput(`${name} is an office document. Save the sheet as CSV.`);
   }
   const arrays = members.filter(({ path }) => path.endsWith(".npy"));
-  if (arrays.length === 0) throw invalidInput(`${name} is a zip archive without NumPy arrays.`);
+  if (arrays.length === 0)
+    throw invalidInput(`${name} is a zip archive without NumPy arrays. Unpack it first.`);
   checkFileSize(
     arrays.reduce((sum, { size }) => sum + size, 0),
     "binary",
@@ -55,7 +61,8 @@ function readDirectory(bytes: Buffer, name: string): Member[] {
   const end = bytes.lastIndexOf(END_OF_DIRECTORY, undefined, "latin1");
   if (end < 0) throw damaged(name, "it has no zip directory, so it may be cut short");
   const members: Member[] = [];
-  let at = bytes.readUInt32LE(end + 16);
+  const { start: first, length } = locateDirectory(bytes, end);
+  let at = first;
   while (bytes.readUInt32LE(at) === DIRECTORY_ENTRY) {
     const extraStart = at + 46 + bytes.readUInt16LE(at + 28);
     const extraEnd = extraStart + bytes.readUInt16LE(at + 30);
@@ -79,10 +86,20 @@ function readDirectory(bytes: Buffer, name: string): Member[] {
     });
     at = extraEnd + bytes.readUInt16LE(at + 32);
   }
-  if (members.length !== bytes.readUInt16LE(end + 10)) {
+  if (members.length !== length) {
     throw damaged(name, "its zip directory lacks some members");
   }
   return members;
+}
+
+/** A zip64 end record, which a locator before the plain one points to, overrules that. */
+function locateDirectory(bytes: Buffer, end: number): { start: number; length: number } {
+  const locator = end - ZIP64_LOCATOR_BYTES;
+  if (locator < 0 || bytes.readUInt32LE(locator) !== ZIP64_LOCATOR)
+    return { start: bytes.readUInt32LE(end + 16), length: bytes.readUInt16LE(end + 10) };
+  const wide = (at: number): number => Number(bytes.readBigUInt64LE(at));
+  const record = wide(locator + 8);
+  return { start: wide(record + 48), length: wide(record + 32) };
 }
 
 function zip64Values(extra: Buffer): number[] {

@@ -1,9 +1,8 @@
 // A polytope from the arrays of MATLAB's and SciPy's linprog, or of a COBRA metabolic model.
 
-import { LoewnerError } from "../../core/errors.js";
-import { asRow, type Matrix, row, stackRows } from "../../linalg/matrix.js";
-import { polytopeReading, type Reading, type DenseRows } from "../reading.js";
-import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
+import { count, type Reading, type Request } from "../reading.js";
+import { isCobra, readCobra } from "./cobra.js";
+import { type Bounds, Constraints } from "./constraints.js";
 import type { Variables } from "./variables.js";
 
 type Pair = readonly [matrix: string, vector: string];
@@ -20,17 +19,8 @@ const EQUALITIES: readonly Pair[] = [
   ["A_eq", "b_eq"],
   ["Ae", "be"],
 ];
-const LOWER = ["lb", "LB"];
-const UPPER = ["ub", "UB"];
-
-/** In a COBRA model, S and b state equalities. */
-function isCobra(variables: Variables): boolean {
-  return (
-    ["S", "lb", "ub"].every((name) => variables.has(name)) &&
-    !variables.has("t") &&
-    !variables.has("A")
-  );
-}
+const LOWER = ["lb", "LB", "lower"];
+const UPPER = ["ub", "UB", "upper"];
 
 export function holdsPolytope(variables: Variables): boolean {
   return (
@@ -39,21 +29,26 @@ export function holdsPolytope(variables: Variables): boolean {
   );
 }
 
-export function readPolytope(variables: Variables): Reading {
-  const rows = new RowCollector(variables);
-  if (isCobra(variables)) {
-    addCobraRows(rows, variables);
-  } else {
-    const stated = findPair(variables, INEQUALITIES);
-    if (stated) rows.addAll(stated, "L");
-    const sense = ["sense", "csense"].find((name) => variables.has(name));
-    if (sense)
-      throw variables.error(sense, "is not read. State the rows as Ax ≤ b and Aeq x = beq");
-  }
+export function readPolytope(variables: Variables, request: Request): Reading {
+  const constraints = new Constraints(variables.file);
+  const add = ([matrix, vector]: Pair, senses: (rows: number) => string): void => {
+    const S = variables.anyMatrix(matrix, constraints.dimension);
+    constraints.add({ S, t: variables.vector(vector, S.rows, true) }, senses(S.rows), matrix);
+  };
+  const model = isCobra(variables) ? readCobra(variables, constraints) : undefined;
+  const inequalities = model ? undefined : findPair(variables, INEQUALITIES);
+  if (inequalities) add(inequalities, (rows) => variables.senses("csense", rows, "L"));
   const equalities = findPair(variables, EQUALITIES);
-  if (equalities) rows.addAll(equalities, "E");
-  addBounds(rows, variables);
-  return rows.reading();
+  if (equalities) add(equalities, () => "E");
+  const bounds = model?.bounds ?? readBounds(variables, constraints.dimension);
+  const dimension = constraints.dimension ?? bounds?.lower.length;
+  if (!dimension) throw variables.error("Every constraint", "is empty");
+  relaxIntegers(variables, request);
+  if (!bounds && (variables.has("A_ub") || variables.has("A_eq"))) {
+    request.warn(`${variables.file} has no bounds, so none are used. SciPy's default is x ≥ 0.`);
+  }
+  const reading = constraints.reading(dimension, bounds, request.sparse ?? false);
+  return model?.labels ? { ...reading, labels: model.labels } : reading;
 }
 
 /** Half a pair is an error, since leaving it out would drop constraints. */
@@ -71,98 +66,46 @@ function findPair(variables: Variables, pairs: readonly Pair[]): Pair | undefine
   return found[0];
 }
 
-function addCobraRows(rows: RowCollector, variables: Variables): void {
-  const senses = (name: string, fallback: string): string =>
-    variables.find(name)
-      ? Buffer.from(variables.get(name).data as ArrayLike<number>).toString("latin1")
-      : fallback;
-  rows.addAll(["S", variables.find("b")], senses("csense", "E"));
-  if (variables.find("C")) rows.addAll(["C", "d"], senses("dsense", "L"));
-}
-
-function addBounds(rows: RowCollector, variables: Variables): void {
+function readBounds(variables: Variables, known?: number): Bounds | undefined {
   const names = [variables.find(...LOWER), variables.find(...UPPER)];
-  let [lower, upper] = names.map((name) => {
-    if (!name) return undefined;
-    rows.dimension ??= variables.get(name).data.length;
-    return variables.vector(name, rows.dimension, true);
-  });
-  const dimension = rows.dimension ?? 0;
-  if (!lower && !upper && variables.find("bounds")) {
-    const { shape, data } = variables.numbers("bounds", (value) => !Number.isNaN(value));
-    if (shape.join() !== `${dimension},2`)
-      throw variables.error("bounds", `must be ${dimension} × 2`);
-    [lower, upper] = [0, 1].map((side) => data.filter((_, k) => k % 2 === side));
-  }
-  checkColumnCount(dimension, variables.file);
-  for (let j = 0; (lower || upper) && j < dimension; j++) {
-    const unit = new Float64Array(dimension).fill(1, j, j + 1);
-    const [least, most] = [lower?.[j] ?? -Infinity, upper?.[j] ?? Infinity];
-    const place = `the bounds of coordinate ${j + 1}`;
-    if (least === most) {
-      rows.add(unit, "E", most, place);
-    } else {
-      rows.add(unit, "G", least, place);
-      rows.add(unit, "L", most, place);
-    }
-  }
+  const first = names[0] ?? names[1];
+  if (!first) return variables.find("bounds") ? readBoundPairs(variables, known) : undefined;
+  const dimension = known ?? variables.get(first).data.length;
+  const [lower, upper] = names.map((name, side) =>
+    name
+      ? variables.vector(name, dimension, true)
+      : new Float64Array(dimension).fill(side ? Infinity : -Infinity),
+  );
+  return { lower, upper };
 }
 
-/** Sorts rows by their sense: L for ≤, G for ≥ and E for =. */
-class RowCollector {
-  dimension?: number;
-  private readonly inequalities = { S: [] as Matrix[], t: [] as number[] };
-  private readonly equalities = { S: [] as Matrix[], t: [] as number[] };
+/** As SciPy takes them: a pair for each coordinate or one for all, where None or NaN is no bound. */
+function readBoundPairs(variables: Variables, known?: number): Bounds {
+  const { shape, data } = variables.numbers("bounds", () => true);
+  const dimension = known ?? data.length / 2;
+  const isShared = data.length === 2;
+  if (!isShared && shape.join() !== `${dimension},2`)
+    throw variables.error("bounds", `must be one pair, or ${dimension} × 2`);
+  const [lower, upper] = [-Infinity, Infinity].map((absent, side) =>
+    Float64Array.from({ length: dimension }, (_, j) => {
+      const bound = data[(isShared ? 0 : 2 * j) + side];
+      return Number.isNaN(bound) ? absent : bound;
+    }),
+  );
+  return { lower, upper };
+}
 
-  constructor(private readonly variables: Variables) {}
-
-  /** `senses` has one letter for all rows, or one for each. Without a vector, the sides are 0. */
-  addAll([matrix, vector]: readonly [string, string | undefined], senses: string): void {
-    const S = this.variables.matrix(matrix, this.dimension);
-    const t = vector ? this.variables.vector(vector, S.rows, true) : new Float64Array(S.rows);
-    if (!/^[LGE]+$/.test(senses) || (senses.length !== 1 && senses.length !== S.rows)) {
-      throw this.variables.error(matrix, "needs one sense, L, G or E, for each row");
-    }
-    this.dimension = S.cols;
-    // Splitting into rows would cost far more memory than a large matrix does.
-    if (/^[LE]$/.test(senses) && t.every(Number.isFinite)) {
-      const target = senses === "E" ? this.equalities : this.inequalities;
-      target.S.push(S);
-      for (const side of t) target.t.push(side);
-      return;
-    }
-    t.forEach((side, i) =>
-      this.add(row(S, i), senses[i] ?? senses, side, `row ${i + 1} of ${matrix}`),
-    );
+/** MATLAB lists the integer variables, SciPy marks them with 1, and others with a letter. */
+function relaxIntegers(variables: Variables, { warn }: Request): void {
+  const name = variables.find("intcon", "integrality", "vartype", "vtype");
+  if (!name) return;
+  const { data, isText } = variables.get(name);
+  const [real, integer] = isText ? ["C".charCodeAt(0), "I".charCodeAt(0)] : [0, 1];
+  if (name !== "intcon" && !data.every((kind) => kind === real || kind === integer)) {
+    throw variables.error(name, "has kinds besides real and integer. State their ranges as bounds");
   }
-
-  add(normal: Float64Array, sense: string, side: number, place: string): void {
-    if (sense === "G")
-      return this.add(
-        normal.map((value) => 0 - value),
-        "L",
-        0 - side,
-        place,
-      );
-    if (sense === "L" && side === Infinity) return;
-    if (!Number.isFinite(side)) {
-      throw new LoewnerError(
-        "EMPTY_SET",
-        `${this.variables.file}: no finite point satisfies ${place}.`,
-      );
-    }
-    const target = sense === "E" ? this.equalities : this.inequalities;
-    target.S.push(asRow(normal));
-    target.t.push(side);
-  }
-
-  reading(): Reading {
-    const { dimension, variables } = this;
-    if (!dimension) throw variables.error("Every constraint", "is empty");
-    const stack = ({ S, t }: { S: Matrix[]; t: number[] }): DenseRows => {
-      checkMatrixSize(t.length, dimension, variables.file);
-      return { S: S.length === 1 ? S[0] : stackRows(S, dimension), t: Float64Array.from(t) };
-    };
-    return polytopeReading(stack(this.inequalities), stack(this.equalities));
-  }
+  const integers = data.filter((kind) => kind !== real).length;
+  const some =
+    data.length === 1 && name !== "intcon" ? "the variables" : count(integers, "variable");
+  if (integers) warn(`${variables.file}: relaxed ${some} from integers to real numbers (${name}).`);
 }

@@ -2,72 +2,34 @@
 
 import { invalidInput } from "../../core/errors.js";
 import { suggest } from "../../core/input/fields.js";
-import { range, selectRows, tabulate } from "../../linalg/matrix.js";
-import { holdsPolytope, readPolytope } from "./polytope.js";
-import type { NamedArrays, NumericArray } from "./binary.js";
-import { chooseColumns } from "../columns.js";
-import { quote } from "../text/lines.js";
+import { readArray } from "../matrices/bare-matrix.js";
 import {
   count,
-  matrixReading,
   type Reading,
   refuseOptions,
   type Request,
   shortList,
   zonotopeReading,
 } from "../reading.js";
-import { checkColumnCount } from "../size-checks.js";
+import { quote } from "../text/lines.js";
+import { holdsPolytope, readPolytope } from "./polytope.js";
+import type { NamedArrays } from "./stored-array.js";
+import { reportUnused, warnOfUnused } from "./unused.js";
 import { Variables } from "./variables.js";
 
 const POINTS = ["points", "vertices", "V", "X"];
 
-/** A bare array, read as a table is: NaN marks a missing value. */
-export function readArray({ shape, data, isText }: NumericArray, request: Request): Reading {
-  const { name, columns, warn } = request;
-  if (data.length === 0 || isText) throw invalidInput(`${name} holds no numbers.`);
-  const [rows = 1, width = 1] = shape;
-  if (!columns) checkColumnCount(width, name);
-  const chosen = columns ? chooseColumns(columns, width, [], name) : undefined;
-  let matrix = chosen
-    ? tabulate(rows, chosen.length, (i, j) => data[i * width + chosen[j]])
-    : { rows, cols: width, data };
-  const incomplete = new Set<number>();
-  for (let k = 0; k < matrix.data.length; k++) {
-    if (Number.isFinite(matrix.data[k])) continue;
-    const i = Math.floor(k / matrix.cols);
-    if (!Number.isNaN(matrix.data[k]))
-      throw invalidInput(`${name}, row ${i + 1}: a number is infinite.`);
-    incomplete.add(i);
-  }
-  if (incomplete.size === rows) throw invalidInput(`${name} has NaN in every row.`);
-  if (incomplete.size) {
-    const listed = shortList([...incomplete].map((i) => i + 1));
-    warn(
-      `${name}: left out ${count(incomplete.size, "row")} with NaN (counted from 1: ${listed}).`,
-    );
-    matrix = selectRows(
-      matrix,
-      range(rows).filter((i) => !incomplete.has(i)),
-    );
-  }
-  if (shape.length === 2 && !chosen && request.as !== "polytope" && width > rows + 1) {
-    warn(
-      `${name} is ${rows} × ${width}, and each row is read as a point. Transpose it if the points are its columns.`,
-    );
-  }
-  return matrixReading(
-    matrix,
-    request,
-    chosen?.map((j) => `${j + 1}`),
-  );
-}
-
 export function readNamedArrays(arrays: NamedArrays, request: Request): Reading {
-  const { name, variable, warn } = request;
+  const { name, variable } = request;
   if (variable !== undefined && arrays.has(variable))
     return readVariable(arrays, variable, request);
   const keys = [...arrays.keys()];
   if (keys.length === 0) throw invalidInput(`${name} holds no arrays.`);
+  if (["format", "shape", "data"].every((key) => arrays.has(key)) && variable === undefined) {
+    throw invalidInput(
+      `${name} is a SciPy sparse matrix. Save it with scipy.io.mmwrite or savemat.`,
+    );
+  }
   const prefixes = [...new Set(keys.map((key) => key.slice(0, key.lastIndexOf(".") + 1)))];
   const scope = variable === undefined ? "" : `${variable}.`;
   if (!keys.some((key) => key.startsWith(scope))) {
@@ -96,13 +58,13 @@ export function readNamedArrays(arrays: NamedArrays, request: Request): Reading 
       request,
     );
   }
-  const { set, reading } = reader(variables, request);
-  const unused = keys.filter((key) => key.startsWith(scope) && !variables.used.has(key));
-  if (unused.length) warn(`${name}: did not use ${shortList(unused)}.`);
+  const found = reader(variables, request);
+  const unused = keys.filter((key) => key.startsWith(scope) && variables.isOverlooked(key));
+  reportUnused(arrays, unused, variables.prefix, request);
   const sources = [...variables.used].filter((key) =>
     variables.find(key.slice(variables.prefix.length)),
   );
-  return { set, reading: `${reading} (from ${shortList(sources)})` };
+  return { ...found, reading: `${found.reading} (from ${shortList(sources)})` };
 }
 
 type Reader = (variables: Variables, request: Request) => Reading;
@@ -115,7 +77,7 @@ function readerFor(variables: Variables, { as }: Request): Reader | undefined {
   if (as === "points" && POINTS.some((name) => variables.has(name))) return undefined;
   return (found, request) => {
     refuseOptions(request, "inequalities", "polytope");
-    return readPolytope(found);
+    return readPolytope(found, request);
   };
 }
 
@@ -135,9 +97,9 @@ function readZonotope(variables: Variables, request: Request): Reading {
 }
 
 function readVariable(arrays: NamedArrays, key: string, request: Request): Reading {
-  const array = new Variables(arrays, "", request.name).get(key);
-  const { set, reading } = readArray(array, { ...request, name: `${key} in ${request.name}` });
-  return { set, reading: `${reading} (from ${key})` };
+  const array = new Variables(arrays, "", request.name).stored(key);
+  const found = readArray(array, { ...request, name: `${key} in ${request.name}` });
+  return { ...found, reading: `${found.reading} (from ${key})` };
 }
 
 /** Beside other arrays, only a name that says so makes a matrix the points. */
@@ -151,6 +113,9 @@ function readLoneMatrix(arrays: NamedArrays, keys: string[], request: Request): 
     );
   }
   const unused = keys.filter((key) => key !== candidates[0]);
-  if (unused.length) request.warn(`${request.name}: did not use ${shortList(unused)}.`);
+  const prefix = candidates[0].slice(0, candidates[0].lastIndexOf(".") + 1);
+  // A caller who asks for the points knows of the inequalities beside them.
+  if (request.as === "points") warnOfUnused(unused, request);
+  else reportUnused(arrays, unused, prefix, request);
   return readVariable(arrays, candidates[0], request);
 }

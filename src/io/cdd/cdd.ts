@@ -35,12 +35,12 @@ import {
   type Reading,
   refuseOptions,
   type Request,
-  type DenseRows,
+  type StatedRows,
   zonotopeReading,
 } from "../reading.js";
 
 export function readCdd(text: string, request: Request): Reading {
-  const { options, matrix, lineOf, lines } = scan(text, request);
+  const { options, matrix, lineOf, lines, scaledLine } = scan(text, request);
   for (const [number, line] of options.linearity) {
     if (number >= 1 && number <= matrix.rows) continue;
     throw lines.error(
@@ -55,6 +55,12 @@ export function readCdd(text: string, request: Request): Reading {
   if (options.nonnegative) request.warn(`${request.name}: "nonnegative" is ignored for vertices.`);
   if (options.representation === "V") {
     refuseOptions(request, "a V-representation", "points");
+    if (scaledLine) {
+      request.warn(
+        `${request.name}, line ${scaledLine}: a row that starts with k, not 0 or 1, is read as the ` +
+          "vertex v/k. If the first column is a coordinate, put a column of ones before it.",
+      );
+    }
     return fromVertices(matrix, options, (i) => `${request.name}, line ${lineOf[i]}`, request.name);
   }
   refuseOptions(request, "a zonotope");
@@ -71,6 +77,8 @@ interface Scan {
   matrix: Matrix;
   lineOf: Float64Array;
   lines: Lines;
+  /** The first line whose row starts with neither 0 nor 1. */
+  scaledLine?: number;
 }
 
 function scan(text: string, request: Request, known?: Representation): Scan {
@@ -79,7 +87,9 @@ function scan(text: string, request: Request, known?: Representation): Scan {
   const size = scanner.readHead();
   const assumed = known ?? options.representation ?? "H";
   const [values, lineOf] = [new NumberList(), new NumberList()];
+  let scaledLine: number | undefined;
   const rows = scanner.readRows(size, (words, line) => {
+    if (assumed === "V" && ![0, 1].includes(parseQuickly(words[0]))) scaledLine ??= line;
     for (const value of readRow(words, assumed, lines)) values.push(value);
     lineOf.push(line);
   });
@@ -88,7 +98,7 @@ function scan(text: string, request: Request, known?: Representation): Scan {
   // Words after "end" can still turn the rows into vertices, which are rounded differently.
   if (options.representation !== assumed) return scan(text, request, options.representation);
   const matrix = { rows, cols: size.cols, data: values.values() };
-  return { options, matrix, lineOf: lineOf.values(), lines };
+  return { options, matrix, lineOf: lineOf.values(), lines, scaledLine };
 }
 
 function settleRepresentation(
@@ -132,7 +142,7 @@ function readRow(words: string[], representation: Representation, lines: Lines):
 
 function fromInequalities(matrix: Matrix, { linearity, nonnegative }: CddOptions): Reading {
   const dimension = matrix.cols - 1;
-  const pick = (areEqualities: boolean): DenseRows => {
+  const pick = (areEqualities: boolean): StatedRows<Matrix> => {
     const chosen = range(matrix.rows).filter((i) => linearity.has(i + 1) === areEqualities);
     return {
       S: tabulate(chosen.length, dimension, (i, j) => 0 - at(matrix, chosen[i], j + 1)),

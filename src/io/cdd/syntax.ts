@@ -27,8 +27,8 @@ const REPRESENTATION = /^(?:([HV])[-‐–_ ]?rep[a-z]*|zonotope)(?:$|[\s:.]+)/i
 const LINEARITY =
   /^(?:linearity|linearities|equality|equalities|partial_enum\w*)(?:$|[\s:]+(?=\d))/i;
 const NONNEGATIVE = /^non-?negative\s*(?:$|[*#%])/i;
-/** Lines that lrs's `printcobasis` puts among the rows. */
-const COBASIS = /^[VF]#\d/;
+/** Lines that lrs's `printcobasis` and `printslack` put among the rows. */
+const ANNOTATION = /^(?:[VF]#\d|slack ineq:)/;
 
 /** Options that change what cdd or lrs would compute, with what happens here. */
 const IGNORED_OPTIONS: readonly (readonly [RegExp, string])[] = [
@@ -106,7 +106,12 @@ export class CddScanner {
   readTail(): void {
     for (let line = this.next(); line !== undefined; line = this.next()) {
       if (BEGIN.test(line)) throw this.lines.error('a second "begin". Keep one set in a file.');
-      if (!this.readRepresentation(line)) this.readOption(line);
+      if (NONNEGATIVE.test(line)) {
+        if (this.options.nonnegative) continue;
+        this.warn(
+          '"nonnegative" after "end" is ignored, as in lrs and cdd. Put it before "begin".',
+        );
+      } else if (!this.readRepresentation(line)) this.readOption(line);
     }
   }
 
@@ -119,7 +124,7 @@ export class CddScanner {
   private nextInBody(): string {
     for (let line = this.next(); line !== undefined; line = this.next()) {
       if (BEGIN.test(line)) throw this.lines.error('a second "begin" before "end".');
-      if (!COMMENT.test(line) && !COBASIS.test(line)) return line;
+      if (!COMMENT.test(line) && !ANNOTATION.test(line)) return line;
     }
     throw this.lines.error('the file stops before "end", so rows may be missing.');
   }

@@ -3,10 +3,10 @@
 import { invalidInput, LoewnerError } from "../../core/errors.js";
 import { type Fields, readChoice, readObject } from "../../core/input/fields.js";
 import { describe, readList, readNumber } from "../../core/input/values.js";
+import { withNumbers } from "../json/relaxed.js";
 import { count, type Reading, refuseOptions, type Request, shortList } from "../reading.js";
 import { quote } from "../text/lines.js";
 import { LinearModel } from "./linear-model.js";
-import { parseExtended } from "./program.js";
 
 export function readCobraJson(fields: Fields, request: Request): Reading {
   const { name, warn } = request;
@@ -31,7 +31,7 @@ export function readCobraJson(fields: Fields, request: Request): Reading {
         throw invalidInput(
           `${place} uses ${quote(metabolite)}, which is not among the metabolites.`,
         );
-      const coefficient = readNumber(fromText(value), `${place}, the amount of ${metabolite}`);
+      const coefficient = readNumber(withNumbers(value), `${place}, the amount of ${metabolite}`);
       model.addEntry(row, variable, coefficient);
     }
   }
@@ -71,7 +71,7 @@ function entriesById(fields: Fields, list: string, name: string): Map<string, Fi
 
 /** Older files may give a metabolite a right-hand side and a sense. */
 function balance(metabolite: Fields, place: string): [lower: number, upper: number] {
-  const side = readNumber(fromText(metabolite._bound ?? 0), `${place}, _bound`);
+  const side = readNumber(withNumbers(metabolite._bound ?? 0), `${place}, _bound`);
   const stated = metabolite._constraint_sense;
   const sense = readChoice(stated, `${place}, _constraint_sense`, ["E", "L", "G"], "E");
   return [sense === "L" ? -Infinity : side, sense === "G" ? Infinity : side];
@@ -79,11 +79,6 @@ function balance(metabolite: Fields, place: string): [lower: number, upper: numb
 
 /** COBRApy writes an infinite bound as text, and JavaScript as null. */
 function readFluxBound(value: unknown, place: string, absent: number): number {
-  const bound = value === null ? absent : fromText(value);
+  const bound = value === null ? absent : withNumbers(value);
   return bound === Infinity || bound === -Infinity ? bound : readNumber(bound, place);
-}
-
-function fromText(value: unknown): unknown {
-  const number = typeof value === "string" ? parseExtended(value.trim()) : NaN;
-  return Number.isNaN(number) ? value : number;
 }

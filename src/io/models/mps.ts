@@ -3,8 +3,9 @@
 import { invalidInput, LoewnerError } from "../../core/errors.js";
 import { type Reading, refuseOptions, type Request } from "../reading.js";
 import { errorAt, quote } from "../text/lines.js";
+import { parseExtended } from "../text/numbers.js";
 import { type Layout, type MpsRecord, mpsRecords } from "./mps-records.js";
-import { asBound, notLinear, parseExtended, Program, type Variable } from "./program.js";
+import { asBound, notLinear, Program, type Variable } from "./program.js";
 
 interface Row {
   name: string;

@@ -6,7 +6,6 @@
 
 import { LoewnerError } from "../../core/errors.js";
 import { count, type Reading, type Request, shortList } from "../reading.js";
-import { parseDecimal } from "../text/numbers.js";
 import { LinearModel, type Range } from "./linear-model.js";
 
 /** Solvers write one of these, or anything above the second, for "no bound". */
@@ -78,13 +77,6 @@ export class Program {
     }
     this.warnOf(open, (some) => `took a side of 1e20, or from 1e30, as infinite in ${some}`, "row");
   }
-}
-
-/** A decimal or a spelling of infinity, and otherwise NaN. */
-export function parseExtended(text: string): number {
-  const infinity = /^([+-]?)inf(?:inity)?$/i.exec(text);
-  if (!infinity) return parseDecimal(text);
-  return infinity[1] === "-" ? -Infinity : Infinity;
 }
 
 export function asBound(value: number): number {

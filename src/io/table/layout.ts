@@ -28,7 +28,7 @@ export function findLayout(content: string, request: Request): TableLayout {
   const data = rows.filter(({ cells }) => cells.some(isNumber));
   if (data.length === 0) {
     throw invalidInput(
-      `${request.name} has no rows of numbers, and is not JSON or a cdd or lrs file either. ` +
+      `${request.name} has no rows of numbers, and is in no other format that is read. ` +
         `It starts with ${quote(text.trimStart().split("\n", 1)[0])}.`,
     );
   }

@@ -3,20 +3,27 @@
 
 import { invalidInput } from "../../core/errors.js";
 import { type Matrix, range, zeros } from "../../linalg/matrix.js";
-import { chooseColumns } from "../columns.js";
+import { chooseColumns } from "../matrices/columns.js";
 import { errorAt, quote } from "../text/lines.js";
 import { NumberList } from "../text/numbers.js";
-import { count, matrixReading, type Reading, type Request, shortList } from "../reading.js";
+import {
+  holdsInequalities,
+  labelledReading,
+  leaveOutRows,
+  matrixReading,
+} from "../matrices/bare-matrix.js";
+import { count, type Reading, type Request, shortList } from "../reading.js";
 import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
-import { isNumber } from "./cells.js";
+import { isMissing, isNumber } from "./cells.js";
 import { TableColumn } from "./column.js";
+import { Likeness } from "./likeness.js";
 import { findLayout, type TableLayout } from "./layout.js";
 import { forEachRow, isComment, refuseBadQuote } from "./rows.js";
 
 const ROW_NUMBERS = /^(?:|#|id|index|idx|row|rownames?|no\.?|nr\.?|unnamed: 0)$/i;
 const TOTALS = /^(?:(?:grand )?totals?|sum|summe|gesamt):?$/i;
-/** A number in a currency, a percentage or brackets, which is no label. */
-const DECORATED = /^[-$€£¥([{\s]*[\d.,]*\d[%$€£¥)\]};\s]*$/;
+/** A fraction, or a number in a currency, a percentage or brackets, which is no label. */
+const DECORATED = /^[-$€£¥([{\s]*[\d.,]*\d(?:\/[1-9]\d*)?[%$€£¥)\]};\s]*$/;
 
 export function readTable(text: string, request: Request): Reading {
   const layout = findLayout(text, request);
@@ -32,20 +39,20 @@ export function readTable(text: string, request: Request): Reading {
 
   const names = used.map(({ title }) => title);
   const isPlain = header.length === 0 && !asked && used.length === width;
-  const reading = matrixReading(
-    completeRows(used, lines, request),
-    request,
-    isPlain ? undefined : names,
-  );
-  if (header.length === 0) return reading;
-  return { ...reading, labels: request.as === "polytope" ? names.slice(0, -1) : names };
+  const matrix = completeRows(used, lines, request);
+  if (header.length > 0) return labelledReading(matrix, request, names);
+  return matrixReading(matrix, request, isPlain ? undefined : names);
 }
 
 function readColumns(
-  { text, delimiter, width, header, firstLine }: TableLayout,
+  layout: TableLayout,
   indices: number[],
-  { name, warn }: Request,
+  request: Request,
 ): { columns: TableColumn[]; lines: Float64Array } {
+  const { text, delimiter, width, header, firstLine } = layout;
+  const { name, warn } = request;
+  // A caller who states the format has ruled out the others.
+  const likeness = request.format ? undefined : new Likeness(layout, name);
   const columns = indices.map((j) => new TableColumn(header[j] || `${j + 1}`));
   const lines = new NumberList();
   const notes: number[] = [];
@@ -54,11 +61,14 @@ function readColumns(
     delimiter,
     (row) => {
       const { cells, line } = row;
+      if (!isComment(row)) likeness?.see(row);
       if (line < firstLine) return;
       if (isComment(row)) {
         // With a label in front, it may be data.
         if (cells.length === width && cells.some(isNumber)) notes.push(line);
       } else if (TOTALS.test(cells[0]) || !cells.some(isNumber)) {
+        if (request.isPaired && cells.every(isMissing))
+          leaveOutRows(`no number on line ${line}`, request);
         notes.push(line);
       } else if (cells.length > width && cells.slice(width).some(Boolean)) {
         throw errorAt(
@@ -74,6 +84,7 @@ function readColumns(
     },
     refuseBadQuote(name),
   );
+  likeness?.finish();
   if (notes.length) {
     warn(
       `${name}: left out ${count(notes.length, "row")} of remarks or totals, or with every number missing (${onLines(notes)}).`,
@@ -87,10 +98,10 @@ function onLines(lines: number[]): string {
 }
 
 function numericColumns(columns: TableColumn[], header: string[], request: Request): TableColumn[] {
-  const { name, as, warn } = request;
+  const { name, warn } = request;
   const used = columns.filter((column, j) => {
     const { title, numbers, texts, firstText, firstRelation } = column;
-    if (as === "polytope" && firstRelation && (j > 0 || !/\w/.test(firstRelation.cell))) {
+    if (holdsInequalities(request) && firstRelation && (j > 0 || !/\w/.test(firstRelation.cell))) {
       const { line, cell } = firstRelation;
       throw errorAt(
         name,
@@ -133,11 +144,7 @@ function refuseText({ title, firstText }: TableColumn, name: string): void {
   );
 }
 
-function completeRows(
-  columns: TableColumn[],
-  lines: Float64Array,
-  { name, warn }: Request,
-): Matrix {
+function completeRows(columns: TableColumn[], lines: Float64Array, request: Request): Matrix {
   const values = columns.map(({ list }) => list.values());
   const { cols, data } = zeros(lines.length, columns.length);
   const incomplete: number[] = [];
@@ -150,12 +157,10 @@ function completeRows(
   }
   if (rows === 0) {
     const names = shortList(columns.map(({ title }) => title));
-    throw invalidInput(`${name} has no row with a number in each of the columns ${names}.`);
+    throw invalidInput(`${request.name} has no row with a number in each of the columns ${names}.`);
   }
   if (incomplete.length) {
-    warn(
-      `${name}: left out ${count(incomplete.length, "incomplete row")} (${onLines(incomplete)}).`,
-    );
+    leaveOutRows(`${count(incomplete.length, "incomplete row")} (${onLines(incomplete)})`, request);
   }
   return { rows, cols, data: data.subarray(0, rows * cols) };
 }

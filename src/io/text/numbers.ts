@@ -12,6 +12,13 @@ export function parseDecimal(text: string): number {
   return Number.isNaN(value) ? Number(text.replace(/d/i, "e")) : value;
 }
 
+/** A decimal or a spelling of infinity, and otherwise NaN. */
+export function parseExtended(text: string): number {
+  const infinity = /^([+-]?)inf(?:inity)?$/i.exec(text);
+  if (!infinity) return parseDecimal(text);
+  return infinity[1] === "-" ? -Infinity : Infinity;
+}
+
 /** Collects numbers outside the JavaScript heap, which a large file would overflow. */
 export class NumberList {
   length = 0;

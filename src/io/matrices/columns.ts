@@ -1,8 +1,8 @@
-import { invalidInput } from "../core/errors.js";
-import { suggest } from "../core/input/fields.js";
-import { range } from "../linalg/matrix.js";
-import { quote } from "./text/lines.js";
-import { count, type Request } from "./reading.js";
+import { invalidInput } from "../../core/errors.js";
+import { suggest } from "../../core/input/fields.js";
+import { range } from "../../linalg/matrix.js";
+import { quote } from "../text/lines.js";
+import { count, type Request } from "../reading.js";
 
 /** Zero-based indices for the `columns` option. A header's name goes before a number or range. */
 export function chooseColumns(

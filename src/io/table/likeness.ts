@@ -1,0 +1,80 @@
+// Checks that a file looks like a table throughout. Other formats have rows of numbers too, but
+// put counts above them, words between them, or rows of other lengths among them.
+
+import type { LoewnerError } from "../../core/errors.js";
+import { count } from "../reading.js";
+import { errorAt, quote } from "../text/lines.js";
+import { isMissing, isNumber } from "./cells.js";
+import type { TableLayout } from "./layout.js";
+import type { TableRow } from "./rows.js";
+
+/** A title may have a year in it. Many such lines are another format's header. */
+const MOST_TITLES_WITH_NUMBERS = 2;
+
+export class Likeness {
+  private first?: TableRow;
+  private short?: TableRow;
+  private rowsBelowFirst = 0;
+  private titlesWithNumbers = 0;
+  /** A row of words since the last row of numbers. */
+  private words?: TableRow;
+  /** A header and delimiters say which cells a row lacks, and that the file is a table. */
+  private readonly isStrict: boolean;
+
+  constructor(
+    private readonly layout: TableLayout,
+    private readonly name: string,
+  ) {
+    this.isStrict = layout.header.length === 0 || layout.delimiter === " ";
+  }
+
+  /** Takes each row that is not a comment, titles and header too. */
+  see(row: TableRow): void {
+    const { firstLine, width, delimiter, header } = this.layout;
+    const { cells, line } = row;
+    const hasNumbers = cells.some(isNumber);
+    if (line < firstLine) {
+      if (hasNumbers && ++this.titlesWithNumbers > MOST_TITLES_WITH_NUMBERS && delimiter === " ")
+        throw this.unlike(row, "is one of several lines with numbers above the rows");
+    } else if (!hasNumbers) {
+      const isHeader = cells.every((cell, j) => cell === header[j]);
+      if (this.first && !isHeader && !cells.every(isMissing)) this.words ??= row;
+    } else {
+      if (this.isStrict && this.words)
+        throw this.unlike(this.words, "stands between rows of numbers");
+      if (this.isStrict && cells.length < width && cells.every(isNumber)) this.short ??= row;
+      if (this.first) this.rowsBelowFirst++;
+      this.first ??= row;
+    }
+  }
+
+  finish(): void {
+    const { first, short } = this;
+    if (first && this.countsTheRest(first)) {
+      throw this.unlike(
+        first,
+        "counts the rows and columns below it, as in a LattE, 4ti2 or Qhull file",
+      );
+    }
+    if (!short) return;
+    const length = count(short.cells.length, "number");
+    throw this.unlike(short, `has ${length} where the other rows have ${this.layout.width}`);
+  }
+
+  private countsTheRest({ cells }: TableRow): boolean {
+    const { header, width } = this.layout;
+    const counts = cells.filter(Boolean);
+    if (header.length > 0 || counts.length !== 2 || this.rowsBelowFirst === 0) return false;
+    const [rows, cols] = [`${this.rowsBelowFirst}`, `${width}`];
+    return counts.join() === `${rows},${cols}` || counts.join() === `${cols},${rows}`;
+  }
+
+  private unlike({ cells, line }: TableRow, fault: string): LoewnerError {
+    return errorAt(
+      this.name,
+      line,
+      `${quote(cells.join(" ").trim())} ${fault}, so the file does not look like a table. Keep only ` +
+        'the rows of one matrix, or set "format" to table to read it as it stands.',
+    );
+  }
+}
