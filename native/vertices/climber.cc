@@ -11,6 +11,8 @@ namespace {
 
 // An edge whose cosine with the direction is below this is level.
 constexpr double kLevelCosine = 1e-12;
+// A multiplier below this share of its direction is what rounding left of a zero.
+constexpr double kLevelMultiplier = 1e-14;
 // A neighbour must be farther by this share of the squared distance, so that ties cannot cycle.
 constexpr double kRealGain = 1e-10;
 // A dictionary is computed afresh after a pivot with more growth, or after this many a dimension.
@@ -116,10 +118,10 @@ bool Climber::follow(int edge) {
 // Far more than any path needs; it ends a cycle that rounding has made.
 int Climber::mostPivots() const { return 1000 + 50 * here_.dimension() + here_.rows(); }
 
-Matrix maximiseLinear(ConstView S, ConstView directions, const Control& control) {
+LinearOptima maximiseLinear(ConstView S, ConstView directions, const Control& control) {
   const int K = S.cols, count = directions.rows, shares = std::min(control.threads(), count);
   const Ellipsoid frame = unitBall(K);
-  Matrix points(count, K);
+  Matrix points(count, K), multipliers(count, S.rows);
   std::vector<char> solved(count);
   const auto firstUnsolved = [&] { return std::find(solved.begin(), solved.end(), 0); };
   for (std::size_t attempt = 0; firstUnsolved() != solved.end(); ++attempt) {
@@ -140,13 +142,20 @@ Matrix maximiseLinear(ConstView S, ConstView directions, const Control& control)
         for (int k = 0; k < K; ++k) largest = std::max(largest, std::abs(directions(i, k)));
         for (int k = 0; k < K; ++k) direction[k] = directions(i, k) / largest;
         warm = (warm || climber.enter(direction.data())) && climber.maximise(direction.data());
-        if ((solved[i] = warm)) std::copy_n(climber.here().point(), K, points.row(i));
+        if (!(solved[i] = warm)) continue;
+        const Dictionary& here = climber.here();
+        std::copy_n(here.point(), K, points.row(i));
+        for (int edge = 0; edge < K; ++edge) {
+          const double fall = -dot(here.direction(edge), directions.row(i), K);
+          multipliers(i, here.basis()[edge]) = fall > kLevelMultiplier * largest ? fall : 0;
+        }
       }
     });
   }
   points.reshape(firstUnsolved() - solved.begin(), K);
+  multipliers.reshape(points.rows, S.rows);
   drawInside(S, points);
-  return points;
+  return {std::move(points), std::move(multipliers)};
 }
 
 }  // namespace loewner

@@ -38,8 +38,13 @@ class Climber {
   std::size_t workSinceClock_ = 0;
 };
 
-// Row i of the result maximises row i of the directions over S v ≤ 1.
+// Row i of the points maximises row i of the directions over S v ≤ 1, and row i of the multipliers
+// is nonnegative and combines the rows of S into that direction.
+struct LinearOptima {
+  Matrix points, multipliers;
+};
+
 // It has fewer rows if the control stopped it.
-Matrix maximiseLinear(ConstView S, ConstView directions, const Control& control);
+LinearOptima maximiseLinear(ConstView S, ConstView directions, const Control& control);
 
 }  // namespace loewner

@@ -156,7 +156,8 @@ Output maximise(const Input& input, const Control& control) {
   const ConstView S = readPolytope(input), directions = readFiniteMatrix(input, "directions");
   require(directions.cols == S.cols, "The directions do not have the polytope's dimension.");
   Output output;
-  output.set("points", maximiseLinear(S, directions, control));
+  LinearOptima optima = maximiseLinear(S, directions, control);
+  output.set("points", std::move(optima.points)).set("multipliers", std::move(optima.multipliers));
   return output;
 }
 

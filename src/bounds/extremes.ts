@@ -1,5 +1,11 @@
 import { type Context } from "../core/context.js";
-import { cholesky, transposeTimes, multiply, solveCholesky } from "../linalg/lapack.js";
+import {
+  cholesky,
+  transposeTimes,
+  multiply,
+  solveCholesky,
+  timesTranspose,
+} from "../linalg/lapack.js";
 import {
   addVectors,
   apply,
@@ -16,11 +22,12 @@ import {
   rowNorms,
   scaleRows,
   submatrix,
+  zeros,
 } from "../linalg/matrix.js";
 import { farthestAlong, type FrameBall } from "../solvers/kernels/barrier.js";
 import type { Problem } from "../prepare/problem.js";
 import type { RoundBody } from "../prepare/round-body.js";
-import { maximiseLinear } from "../solvers/kernels/vertices.js";
+import { type LinearOptima, maximiseLinear } from "../solvers/kernels/vertices.js";
 import type { Member } from "../methods/method.js";
 
 /** For each row of `directions`, a point of the piece that lies farthest that way. */
@@ -40,24 +47,60 @@ export async function extremeMembers(
     );
     left += body.rows.cols;
   }
-  const v = joinColumns(coordinates, directions.rows);
+  return membersAt(piece, offsets, directions, joinColumns(coordinates, directions.rows));
+}
+
+/** The same within the unit ball, which every round body holds. It takes no linear program. */
+export function innerMembers({ pieces }: Problem, piece: number, directions: Matrix): Member[] {
+  const { linear, offsets } = pieces[piece];
+  return membersAt(piece, offsets, directions, unitRows(multiply(directions, linear)));
+}
+
+function membersAt(piece: number, offsets: Matrix, directions: Matrix, v: Matrix): Member[] {
   return range(directions.rows).map((k) => {
     const reach = apply(offsets, row(directions, k));
     return { piece, offset: reach.indexOf(largest(reach)), v: row(v, k) };
   });
 }
 
-async function extremesOf(body: RoundBody, directions: Matrix, context: Context): Promise<Matrix> {
-  if (directions.cols === 0) return directions;
-  const unit = scaleRows(
-    directions,
-    rowNorms(directions).map((length) => 1 / (length || 1)),
-  );
-  if (body.balls.length === 0) {
-    return (await maximiseLinear({ S: body.rows, directions: unit }, context)).points;
+/** Linear programs over a body with no balls. */
+export async function maximiseOver(
+  { rows, source }: RoundBody,
+  directions: Matrix,
+  context: Context,
+): Promise<LinearOptima> {
+  if (rows.cols === 0 || directions.rows === 0) {
+    return { points: directions, multipliers: zeros(directions.rows, rows.rows) };
   }
+  return source.cube
+    ? maximiseOverCube(rows, directions)
+    : maximiseLinear({ S: rows, directions }, context);
+}
+
+/**
+ * A whitened cube's rows come in opposite pairs, with SᵀS = I. So d = Σ (Sⱼ·d)·Sⱼ, which is twice the
+ * sum over the rows that rise, and those rows are tight at twice their own sum.
+ */
+function maximiseOverCube(S: Matrix, directions: Matrix): LinearOptima {
+  const rises = timesTranspose(directions, S);
+  const signs = { ...rises, data: rises.data.map(Math.sign) };
+  const multipliers = { ...rises, data: rises.data.map((rise) => 2 * Math.max(0, rise)) };
+  return { points: multiply(signs, S), multipliers };
+}
+
+async function extremesOf(body: RoundBody, directions: Matrix, context: Context): Promise<Matrix> {
+  const unit = unitRows(directions);
+  if (body.balls.length === 0 || unit.cols === 0)
+    return (await maximiseOver(body, unit, context)).points;
   if (body.rows.rows === 0 && body.balls.length === 1) return extremesOfBall(body.balls[0], unit);
   return (await farthestAlong(body, unit, context)).points;
+}
+
+function unitRows(A: Matrix): Matrix {
+  return scaleRows(
+    A,
+    rowNorms(A).map((length) => 1 / (length || 1)),
+  );
 }
 
 function extremesOfBall({ Q, q }: FrameBall, directions: Matrix): Matrix {

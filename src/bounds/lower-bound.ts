@@ -2,9 +2,10 @@
 // Good ones come from ascent: from x, go to the point that is farthest along the ellipsoid's normal.
 
 import { type FrameEllipsoid, normalised, radiusOf, triangular } from "../ellipsoid/framed.js";
-import { type Context, secondsLeft } from "../core/context.js";
+import { type Context, secondsLeft, unlessTimeout } from "../core/context.js";
 import { solveLowerTransposed } from "../linalg/lapack.js";
 import {
+  dot,
   fromRows,
   identity,
   type Matrix,
@@ -13,6 +14,7 @@ import {
   scale,
   shiftRows,
   stackRows,
+  sum,
   tabulate,
   transpose,
 } from "../linalg/matrix.js";
@@ -21,7 +23,9 @@ import type { Problem } from "../prepare/problem.js";
 import { createRandom } from "../core/random.js";
 import { enclosePoints } from "../solvers/kernels/points.js";
 import { boundFromVertices, type VertexBound } from "../solvers/kernels/vertices.js";
-import { extremeMembers } from "./extremes.js";
+import { type NormalSet, offsetCount, soleBody } from "../sets/normal-form.js";
+import { extremeMembers, innerMembers } from "./extremes.js";
+import { withAtMost, withReserve } from "./time-share.js";
 import { isPolytope } from "../prepare/kinds.js";
 import { fromBody, positionOf } from "../methods/geometry.js";
 import type { Member, WeightedPoints } from "../methods/method.js";
@@ -34,6 +38,11 @@ const LEAST_GAIN = 1e-5;
 const SEARCH_SECONDS = 20;
 const MOST_ROUNDS = 40;
 const ASCENT_STEPS = 4;
+/** The set is round, so points that are flatter than this have missed a direction. */
+const THINNEST_SPAN = 1e-3;
+/** Counts of work, each in its own measure, that take one core about 50 ms. */
+const CHEAP = { polytope: 2e5, cloud: 5e6, cloudDimension: 30, composed: 2e5, perBody: 500 };
+const PROVEN_PER_SECOND = 1e9;
 
 export function supportInBody(problem: Problem, found: VertexBound): WeightedPoints {
   const members = range(found.points.rows).map((k) => ({
@@ -45,46 +54,72 @@ export function supportInBody(problem: Problem, found: VertexBound): WeightedPoi
   return { weights: found.weights, members, lowerRadius: stretch * found.lowerRadius };
 }
 
-/** `around` is any ellipsoid around the set. */
+/** Whether `findSupport` is likely to end within about 50 ms. */
+export function isLowerBoundCheap(set: NormalSet): boolean {
+  const K = set.dimension;
+  const sole = soleBody(set);
+  if (sole && sole.balls.length === 0)
+    return K ** 3 * (sole.inequalities.t.length + K) <= CHEAP.polytope;
+  const summands = set.pieces.flat();
+  if (summands.every(({ atom }) => atom.kind === "cloud")) {
+    return K ** 2 * sum(set.pieces.map(offsetCount)) <= CHEAP.cloud && K <= CHEAP.cloudDimension;
+  }
+  const work = summands.map(({ atom }) =>
+    atom.kind === "cloud"
+      ? atom.points.data.length
+      : CHEAP.perBody +
+        atom.dimension ** 2 * (atom.inequalities.t.length + atom.dimension * atom.balls.length),
+  );
+  return (K + 2) ** 2 * sum(work) <= CHEAP.composed;
+}
+
+/** `around` is any ellipsoid around the set. However short the time, the points span the set. */
 export async function findSupport(
   problem: Problem,
   around: FrameEllipsoid,
   context: Context,
 ): Promise<WeightedPoints> {
-  if (context.deadline === Infinity)
-    context = { ...context, deadline: Date.now() + 1000 * SEARCH_SECONDS };
+  context =
+    context.deadline === Infinity
+      ? withAtMost(context, SEARCH_SECONDS)
+      : withReserve(context, secondsToProve(problem));
   if (isPolytope(problem)) {
     const input = { S: problem.bodies[0].rows, tolerance: WEIGHT_TOLERANCE };
     return supportInBody(problem, await boundFromVertices(input, context));
   }
-  // One round is needed for any bound at all, so the clock is read only between rounds.
-  const untimed = { ...context, deadline: Infinity, onProgress: undefined };
+  const quiet = { ...context, onProgress: undefined };
   const random = createRandom(1);
   const K = problem.rank;
   let ellipsoid = triangular(around);
   let support: WeightedPoints = { weights: new Float64Array(0), members: [], lowerRadius: 0 };
-  const spanning = await spanningMembers(problem, untimed);
+  const spanning = spanningMembers(problem);
   for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < 2; round++) {
     const starts = stackRows([
       normalised(ellipsoid, positionsOf(problem, support.members)),
       tabulate(2 * K + 8, K, () => random.normal()),
     ]);
     const members = [...spanning, ...support.members];
-    for (let piece = 0; piece < problem.pieces.length; piece++) {
-      members.push(...(await ascend(problem, piece, ellipsoid, starts, untimed)));
+    for (let piece = 0; piece < problem.pieces.length && secondsLeft(context) > 0; piece++) {
+      members.push(...(await ascend(problem, piece, ellipsoid, starts, quiet)));
     }
-    const found = await enclosePoints(
-      { points: positionsOf(problem, members), tolerance: WEIGHT_TOLERANCE },
-      untimed,
-    );
-    idle = found.lowerRadius > (1 + LEAST_GAIN) * support.lowerRadius ? 0 : idle + 1;
+    const points = positionsOf(problem, members);
+    const found = await enclosePoints({ points, tolerance: WEIGHT_TOLERANCE }, quiet);
     const { weights, lowerRadius } = found;
-    support = { weights, members: Array.from(found.support, (k) => members[k]), lowerRadius };
+    idle = lowerRadius > (1 + LEAST_GAIN) * support.lowerRadius ? 0 : idle + 1;
+    if (lowerRadius > support.lowerRadius) {
+      support = { weights, members: Array.from(found.support, (k) => members[k]), lowerRadius };
+    }
     ellipsoid = found;
     context.onProgress?.({ stage: "lower bound", iteration: round + 1 });
     if (secondsLeft(context) <= 0) break;
   }
   return support;
+}
+
+/** The check takes every row at each of a few points a dimension, and whitens those points. */
+function secondsToProve({ bodies, rank }: Problem): number {
+  const entries = sum(bodies.map(({ rows }) => rows.data.length));
+  return (rank * (entries + rank ** 2)) / PROVEN_PER_SECOND;
 }
 
 function positionsOf(problem: Problem, members: Member[]): Matrix {
@@ -103,29 +138,36 @@ async function ascend(
   context: Context,
 ): Promise<Member[]> {
   let members: Member[] = [];
-  for (let step = 0, at = starts; step < ASCENT_STEPS; step++) {
+  for (let step = 0, at = starts; step < ASCENT_STEPS && secondsLeft(context) > 0; step++) {
     const normals = transpose(solveLowerTransposed(ellipsoid.factor, transpose(at)));
-    members = await extremeMembers(problem, piece, normals, context);
+    const found = await extremeMembers(problem, piece, normals, context).catch(unlessTimeout);
+    if (!found) break;
+    members = found;
     at = normalised(ellipsoid, positionsOf(problem, members));
   }
   return members;
 }
 
-/** Points whose affine hull is the whole space: the extremes across the hull of those so far. */
-async function spanningMembers(problem: Problem, context: Context): Promise<Member[]> {
+/** Points whose affine hull is the whole space: far ones across the hull of those so far. */
+function spanningMembers(problem: Problem): Member[] {
   const members: Member[] = [];
-  for (
-    let across = identity(problem.rank), pass = 0;
-    across.rows > 0 && pass < problem.rank;
-    pass++
-  ) {
-    for (let piece = 0; piece < problem.pieces.length; piece++) {
-      members.push(
-        ...(await extremeMembers(problem, piece, stackRows([across, scale(across, -1)]), context)),
-      );
-    }
+  let across = identity(problem.rank);
+  for (let pass = 0; across.rows > 0 && pass < problem.rank; pass++) {
+    members.push(...farthestInnerMembers(problem, stackRows([across, scale(across, -1)])));
     const points = positionsOf(problem, members);
-    across = new RowSpace(shiftRows(points, row(points, 0), -1), 1e-3).outside;
+    across = new RowSpace(shiftRows(points, row(points, 0), -1), THINNEST_SPAN).outside;
   }
   return members;
+}
+
+function farthestInnerMembers(problem: Problem, directions: Matrix): Member[] {
+  const farthest: Member[] = [];
+  const reaches = new Float64Array(directions.rows).fill(-Infinity);
+  for (const piece of problem.pieces.keys()) {
+    innerMembers(problem, piece, directions).forEach((member, k) => {
+      const reach = dot(row(directions, k), positionOf(problem, member));
+      if (reach > reaches[k]) [reaches[k], farthest[k]] = [reach, member];
+    });
+  }
+  return farthest;
 }

@@ -68,7 +68,7 @@ function rowOrigins({ bodies }: RoundPiece): (j: number) => RowOrigin {
 }
 
 function translate(proof: Proof, piece: RoundPiece, factor: number): Proof {
-  if (proof.type === "vertices") return proof;
+  if (proof.type === "vertices" || proof.type === "shadow") return proof;
   if (proof.type === "split") {
     const [below, above] = proof.sides.map((side) => translate(side, piece, factor));
     return { type: "split", cut: widenCut(proof.cut, piece), sides: [below, above] };

@@ -37,6 +37,8 @@ export type Proof =
   | { type: "forms"; terms: Term[]; tangents?: Tangent[] }
   /** The part is the hull of its vertices, which the verifier lists for itself. */
   | { type: "vertices" }
+  /** Each Σ wⱼsⱼ depends on axes·v alone, and the corners of those halfspaces are inside. */
+  | { type: "shadow"; axes: number[][]; halfspaces: { rows: number[]; weights: number[] }[] }
   /** `cut`·[v; 1] is a slack in the frame's coordinates. Each side has it, or its negative, as a new row. */
   | { type: "split"; cut: number[]; sides: [Proof, Proof] };
 

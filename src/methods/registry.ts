@@ -20,7 +20,7 @@ const REGISTRY: Record<MethodName, Entry> = {
   exact: {
     applies: (problem) => !hasBalls(problem) || isEllipsoid(problem),
     needs: "a set with finitely many vertices",
-    load: async () => (await import("./exact.js")).exact,
+    load: async () => (await import("./exact/exact.js")).exact,
   },
   best: { ...anySet, load: async () => (await import("./best/best.js")).best },
   smvie: { ...bodies, load: async () => (await import("./smvie/smvie.js")).smvie },

@@ -5,7 +5,10 @@ import { type Context, secondsLeft } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
 import type { Problem } from "../../prepare/problem.js";
 import { likelyVertices } from "../../solvers/kernels/vertices.js";
-import { boundedCopositive, tryExact } from "../exact.js";
+import { withAtMost } from "../../bounds/time-share.js";
+import { hasShadows } from "../exact/by-shadows.js";
+import type { Attempt } from "../exact/corners.js";
+import { boundedCopositive, higher, tryExact } from "../exact/exact.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
 import { hasBalls, isCloud, isEllipsoid, isPolytope } from "../../prepare/kinds.js";
 import {
@@ -30,14 +33,16 @@ export const best: Method = async (problem, settings, context) => {
   // A tenth of the tolerance lets the gap close on the vertices alone.
   const fine = { ...settings, tolerance: settings.tolerance / 10 };
   const solved = isCloud(problem) || isEllipsoid(problem);
-  const attempt = (): ReturnType<typeof tryExact> =>
+  const attempt = (): Promise<Attempt> =>
     tryExact(problem, fine, attemptContext(problem, context), MOST_LISTED).catch(
       (error) => unlessFailure(error) ?? {},
     );
   // Listing the vertices of a composed set is often quicker than its SDP.
   const listed =
     solved || hasBalls(problem) || isPolytope(problem) ? undefined : (await attempt()).enclosure;
-  if (listed?.support && listed.gap <= settings.tolerance) return listed;
+  const isFinal = (found: Enclosure): boolean =>
+    found.gap <= settings.tolerance || hasShadows(problem) || secondsLeft(context) <= 0;
+  if (listed?.support && isFinal(listed)) return listed;
 
   const first = await boundedCopositive(problem, settings, context);
   let enclosure: Enclosure = first;
@@ -48,7 +53,7 @@ export const best: Method = async (problem, settings, context) => {
     found?: Enclosure,
     reached: WeightedPoints | undefined = found?.support,
   ): void => {
-    if (reached && reached.lowerRadius > support.lowerRadius) support = reached;
+    support = higher(support, reached);
     if (found && radiusOf(found) < radiusOf(enclosure)) enclosure = found;
   };
   consider(listed);
@@ -62,12 +67,12 @@ export const best: Method = async (problem, settings, context) => {
   return { ...enclosure, support, gap: radiusOf(enclosure) / support.lowerRadius - 1 };
 };
 
-function attemptContext({ bodies }: Problem, context: Context): Context {
-  const likely = bodies.every(
+function attemptContext(problem: Problem, context: Context): Context {
+  if (hasShadows(problem)) return context;
+  const likely = problem.bodies.every(
     ({ rows }) => rows.cols === 0 || likelyVertices(rows) <= FEASIBLE_VERTICES,
   );
-  const seconds = likely ? ATTEMPT_SECONDS.likely : ATTEMPT_SECONDS.unlikely;
-  return { ...context, deadline: Math.min(context.deadline, Date.now() + 1000 * seconds) };
+  return withAtMost(context, likely ? ATTEMPT_SECONDS.likely : ATTEMPT_SECONDS.unlikely);
 }
 
 function split(
@@ -78,6 +83,7 @@ function split(
   context: Context,
 ): Promise<Enclosure | undefined> {
   if (isPolytope(problem) && !wantsSdp(settings)) return splitByNewton(problem, goal, context);
+  if (settings.solver === "newton") return Promise.resolve(undefined);
   return splitBySdp(problem, start, goal, settings, context);
 }
 

@@ -15,7 +15,7 @@ import { ballInFrame } from "../../prepare/frame.js";
 import { type RoundBody } from "../../prepare/round-body.js";
 import type { Body } from "../../sets/normal-form.js";
 import { requireSdpAllowed } from "../copositive/copositive.js";
-import { VERTEX_MARGIN } from "../exact.js";
+import { VERTEX_MARGIN } from "../exact/corners.js";
 import { encloseBySdp } from "../copositive/generation.js";
 import { inscribedWithCover } from "../smvie/inscribed.js";
 import type { Method, Settings } from "../method.js";

@@ -12,7 +12,7 @@ declare module "../../runtime/routines.js" {
     reachOfVertices(input: { S: Matrix; map: Matrix; memoryBytes: number }): VertexReach;
     listVertices(input: { S: Matrix; limit: number; memoryBytes: number }): VertexList;
     boundFromVertices(input: { S: Matrix; tolerance: number; seed?: number }): VertexBound;
-    maximiseLinear(input: { S: Matrix; directions: Matrix }): { points: Matrix };
+    maximiseLinear(input: { S: Matrix; directions: Matrix }): LinearOptima;
   }
 }
 
@@ -58,6 +58,13 @@ export interface Enumerated extends Pick<VertexEnclosure, "level" | "extent" | "
   S: Matrix;
   /** The caller's row that each row of S stands for. */
   rowIndex: number[];
+}
+
+/** A row for each direction. */
+export interface LinearOptima {
+  points: Matrix;
+  /** Nonnegative weights under which the rows of S add up to the direction. */
+  multipliers: Matrix;
 }
 
 let defaultMemory: number | undefined;
@@ -124,9 +131,9 @@ export function boundFromVertices(
 export async function maximiseLinear(
   input: { S: Matrix; directions: Matrix },
   context: Context,
-): Promise<{ points: Matrix }> {
+): Promise<LinearOptima> {
   const work = 3 * input.directions.rows * input.S.cols * pivotWork(input.S);
   const result = await runKernel("maximiseLinear", input, work, context);
-  if (result.points.rows < input.directions.rows) throw timeoutError();
+  if (result.points.rows < input.directions.rows) throw timeoutError(context);
   return result;
 }

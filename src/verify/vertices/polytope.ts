@@ -1,13 +1,7 @@
 // From a polytope whose rows are known to within a radius to the kernel's vertices, and back.
 
 import { LoewnerError } from "../../core/errors.js";
-import {
-  at,
-  type Matrix,
-  range,
-  submatrix,
-  tabulate,
-} from "../../linalg/matrix.js";
+import { at, type Matrix, range, submatrix, tabulate } from "../../linalg/matrix.js";
 import { type Enumeration, listVertices, reachOfVertices } from "../../solvers/kernels/vertices.js";
 import type { Checker } from "../checker.js";
 import {
@@ -119,5 +113,8 @@ async function demandComplete({ complete, failed }: Enumeration, checker: Checke
   if (complete) return;
   demand(!failed, ENDLESS);
   await checker.pause();
-  throw new LoewnerError("TOO_LARGE", "The polytope has more vertices than memory allows to check.");
+  throw new LoewnerError(
+    "TOO_LARGE",
+    "The polytope has more vertices than memory allows to check.",
+  );
 }

@@ -48,7 +48,9 @@ export async function boundSums(
   const counts = lists.map(({ points }) => points.rows);
   const longest = counts.indexOf(largest(counts));
   const others = lists.filter((_, k) => k !== longest);
-  const parts = others.map(({ points, map }) => imagesOf(points, row(points, 0), map, lists.length));
+  const parts = others.map(({ points, map }) =>
+    imagesOf(points, row(points, 0), map, lists.length),
+  );
   const offsets = parts.reduce((sums, { images }) => everySum(sums, images), transpose(start));
   const offsetError =
     normBound(errorBounds(start)) +
