@@ -12,7 +12,7 @@ inline ConstView readFiniteMatrix(const Input& input, const std::string& name) {
   const ConstView A = input.matrix(name);
   const double* end = A.row(A.rows);
   if (A.cols < 1 || !std::all_of(A.data, end, [](double x) { return std::isfinite(x); })) {
-    throw Error("INVALID_INPUT", "The matrix " + name + " needs columns of finite numbers.");
+    throw Error("SOLVER_FAILED", "The matrix " + name + " needs columns of finite numbers.");
   }
   return A;
 }

@@ -15,9 +15,9 @@ namespace {
 
 // A corner this near a row is tight on it. That merges the clusters into which rounding splits a
 // degenerate vertex, and costs the level about as much.
-constexpr double kTight = 1e-10;
+constexpr double kTight = 1e-9;
 // A step on a word of bits takes as long as this many multiplications in a dictionary.
-constexpr double kWorkPerWord = 2;
+constexpr double kWorkPerWord = 0.5;
 constexpr double kWorkPerCheck = 1e7;
 
 // {p : rows·p ≤ 1} for the rows so far, of which the first K + 1 surround the origin.

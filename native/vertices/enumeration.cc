@@ -16,6 +16,8 @@ constexpr double kSameRow = 1e-14;
 // The two methods take turns on a degenerate polytope, with budgets that start here and grow.
 constexpr double kFirstBudget = 4e6;
 constexpr double kBudgetGrowth = 4;
+// The turns of double description grow further with the bases a vertex, in units of this.
+constexpr double kVeryManyBases = 32;
 // Vertices are accurate, so their rows may move no farther than this.
 constexpr double kLargestMargin = 1e-10;
 
@@ -50,19 +52,21 @@ Enumeration enumerateVertices(EnumerationTask task) {
   int attempt = 0;
   bool canWalk = true, canCut = true;
   for (double budget = kFirstBudget; canWalk || canCut; budget *= kBudgetGrowth) {
+    double cutBudget = kBudgetGrowth * budget;
     if (canWalk) {
       task.sink.restart();
       const Enumeration walk =
           reverseSearch(task, kPrecisions[attempt], attempt, canCut ? budget : HUGE_VAL);
       if (isFinal(walk)) return walk;
+      cutBudget *= 1 + walk.basisCount / (1 + walk.vertexCount) / kVeryManyBases;
       if (walk.outcome == Outcome::kFailed)
         canWalk = kPrecisions[++attempt].margin <= kLargestMargin;
     }
     if (canCut) {
       task.sink.restart();
-      const Enumeration cuts = doubleDescription(task, canWalk ? kBudgetGrowth * budget : HUGE_VAL);
+      const Enumeration cuts = doubleDescription(task, canWalk ? cutBudget : HUGE_VAL);
       if (isFinal(cuts)) return cuts;
-      if (cuts.outcome == Outcome::kOverBudget && kBudgetGrowth * budget > task.mostWork)
+      if (cuts.outcome == Outcome::kOverBudget && cutBudget > task.mostWork)
         return cuts;
       canCut = cuts.outcome != Outcome::kFailed;
     }

@@ -29,6 +29,7 @@ struct Enumeration {
   double vertexCount = 0;
   double level = 1;   // Just below 1.
   double extent = 0;  // No coordinate of what the sink took is larger.
+  double basisCount = 0;  // Of a reverse search.
 };
 
 // What every method of enumeration is given. Work counts multiplications, roughly.

@@ -18,8 +18,9 @@ namespace {
 // A dictionary is computed afresh below this depth, or after a pivot with more growth.
 constexpr int kDeepest = 40;
 constexpr double kLargestGrowth = 1e3;
-// A slack within this many ties of zero is tight, and one this many below it is an error.
-constexpr double kTightTies = 10;
+// Bases that have the same rows this near are likely to be one vertex.
+constexpr double kTight = 5e-10;
+// A slack this many ties below zero is an error.
 constexpr double kInfeasibleTies = 1e4;
 // Bases a vertex beyond which double description deserves a turn.
 constexpr double kManyBases = 8;
@@ -120,7 +121,7 @@ class Walker {
 
   void visit(int depth) {
     auto& [here, inverses, edges] = level(depth);
-    record(here, here.invertSlacks(inverses, kTightTies * here.precision().tie));
+    record(here, here.invertSlacks(inverses, kTight));
     const int rising = putRisingFirst(here, edges);
     for (int k = rising; k < here.dimension() && !walk_.branches.isClosed(); ++k) {
       const int edge = edges[k];
@@ -179,7 +180,7 @@ class Walker {
     const int K = here.dimension();
     uint64_t key = 0;
     for (int j = 0; j < here.rows(); ++j) {
-      if (here.slacks()[j] <= kTightTies * tie) key += scramble(j);
+      if (here.slacks()[j] <= kTight) key += scramble(j);
       if (here.slacks()[j] < -kInfeasibleTies * tie) walk_.end(Outcome::kFailed);
     }
     const std::lock_guard lock(walk_.mutex);
@@ -252,7 +253,7 @@ Enumeration reverseSearch(const EnumerationTask& task, Precision precision, uint
   if (walk.outcome == Outcome::kComplete && !walk.surface.close(task.control)) {
     walk.end(task.control.shouldStop() ? Outcome::kStopped : Outcome::kFailed);
   }
-  return {walk.outcome, walk.vertices, walk.surface.level(), walk.surface.extent()};
+  return {walk.outcome, walk.vertices, walk.surface.level(), walk.surface.extent(), walk.bases};
 }
 
 }  // namespace loewner

@@ -123,7 +123,7 @@ describe("enclosePoints", () => {
     ["a zero tolerance", gaussian(9, 2), 0, /tolerance/],
   ])("refuses %s", async (_, points, tolerance, message) => {
     await expect(enclosePoints({ points, tolerance }, unlimited)).rejects.toMatchObject({
-      code: "INVALID_INPUT",
+      code: "SOLVER_FAILED",
       message: expect.stringMatching(message),
     });
   });
