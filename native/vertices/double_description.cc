@@ -20,13 +20,15 @@ constexpr double kTight = 1e-9;
 constexpr double kWorkPerWord = 0.5;
 constexpr double kWorkPerCheck = 1e7;
 
+}  // namespace
+
 // {p : rows·p ≤ 1} for the rows so far, of which the first K + 1 surround the origin.
-class Corners {
+class DoubleDescription::Corners {
  public:
-  Corners(const EnumerationTask& task, ConstView rows, double budget)
-      : task_(task), rows_(rows), K_(rows.cols), budget_(budget) {}
+  Corners(const EnumerationTask& task, ConstView rows) : task_(task), rows_(rows), K_(rows.cols) {}
 
   Outcome outcome() const { return outcome_; }
+  double work() const { return work_; }
   int size() const { return tight_.size(); }
   const double* point(int corner) const { return &points_[std::size_t{1} * corner * K_]; }
 
@@ -147,7 +149,6 @@ class Corners {
     work_ += kWorkPerWord * words;
     if (work_ > nextCheck_ && outcome_ == Outcome::kComplete) {
       nextCheck_ = work_ + kWorkPerCheck;
-      if (work_ > budget_) outcome_ = Outcome::kOverBudget;
       if (work_ > task_.mostWork || task_.control.shouldStop()) outcome_ = Outcome::kStopped;
     }
     return outcome_ == Outcome::kComplete;
@@ -156,7 +157,7 @@ class Corners {
   const EnumerationTask& task_;
   const ConstView rows_;
   const int K_;
-  const double budget_, error_ = rowError(rows_);
+  const double error_ = rowError(rows_);
   Vector points_, heights_;
   RowSets tight_;
   std::vector<int> cutBy_;  // The row of each bit. One that cuts nothing off gets none.
@@ -164,40 +165,58 @@ class Corners {
   Outcome outcome_ = Outcome::kComplete;
 };
 
-}  // namespace
+DoubleDescription::DoubleDescription(const EnumerationTask& task) : task_(task) {}
+DoubleDescription::~DoubleDescription() = default;
+
+Enumeration DoubleDescription::advance(double budget) {
+  if (!corners_) {
+    const Outcome started = cuttingOrderWork(task_.S) > budget ? Outcome::kOverBudget : start();
+    if (started != Outcome::kComplete) return {started};
+  }
+  for (; nextRow_ < rows_.rows && corners_->outcome() == Outcome::kComplete; ++nextRow_) {
+    if (corners_->work() > budget) return {Outcome::kOverBudget};
+    corners_->cut(nextRow_);
+  }
+  const Outcome outcome = corners_->outcome();
+  const Enumeration found = outcome == Outcome::kComplete ? finish() : Enumeration{outcome};
+  corners_.reset();
+  return found;
+}
 
 // The first K + 1 rows need not bound anything, so the cutting is done on the rows less their mean
-// m, where the vertex v appears as p = v/(1 − m·v). If at the end each corner's rows are positive
-// at v both with and without m, no basis meets the origin while m is put back, and the surface
-// stays one. Condition 1 of surface.h then gives the level.
-Enumeration doubleDescription(const EnumerationTask& task, double budget) {
-  if (cuttingOrderWork(task.S) > budget) return {Outcome::kOverBudget};
-  if (cuttingOrderBytes(task.S) > task.memoryBytes) return {Outcome::kFailed};
-  const Matrix S = selectRows(task.S, cuttingOrder(task.S, task.control));
-  if (S.rows == 0) return {task.control.shouldStop() ? Outcome::kStopped : Outcome::kFailed};
-  const int K = S.cols;
-  Vector mean(K), vertex(K);
-  for (int j = 0; j <= K; ++j) axpy(1.0 / (K + 1), S.row(j), mean.data(), K);
-  Matrix shifted = S;
-  for (int j = 0; j < S.rows; ++j) axpy(-1, mean.data(), shifted.row(j), K);
+// m, where the vertex v appears as p = v/(1 − m·v).
+Outcome DoubleDescription::start() {
+  if (cuttingOrderBytes(task_.S) > task_.memoryBytes) return Outcome::kFailed;
+  rows_ = shifted_ = selectRows(task_.S, cuttingOrder(task_.S, task_.control));
+  if (rows_.rows == 0) return task_.control.shouldStop() ? Outcome::kStopped : Outcome::kFailed;
+  const int K = rows_.cols;
+  mean_.assign(K, 0);
+  for (int j = 0; j <= K; ++j) axpy(1.0 / (K + 1), rows_.row(j), mean_.data(), K);
+  for (int j = 0; j < rows_.rows; ++j) axpy(-1, mean_.data(), shifted_.row(j), K);
+  corners_ = std::make_unique<Corners>(task_, shifted_);
+  corners_->startFromSimplex();
+  nextRow_ = K + 1;
+  return corners_->outcome();
+}
 
-  Corners corners(task, shifted, budget);
-  corners.startFromSimplex();
-  for (int j = K + 1; j < S.rows && corners.outcome() == Outcome::kComplete; ++j) corners.cut(j);
-  if (corners.outcome() != Outcome::kComplete) return {corners.outcome()};
-
-  Enumeration found{Outcome::kComplete, static_cast<double>(corners.size())};
-  const double error = rowError(S), shiftedError = rowError(shifted);
-  for (int i = 0; i < corners.size(); ++i) {
-    const double weight = 1 + dot(mean.data(), corners.point(i), K);
-    for (int k = 0; k < K; ++k) vertex[k] = corners.point(i)[k] / weight;
-    const double level = corners.leastHeight(i, S, error, vertex.data());
-    if (!(level > 0.5 && corners.leastHeight(i, shifted, shiftedError, vertex.data()) > 0)) {
-      return {Outcome::kFailed};
-    }
+// If each corner's rows are positive at v both with and without m, then no basis meets the origin
+// while m is put back, and the surface stays one. Condition 1 of surface.h then gives the level.
+Enumeration DoubleDescription::finish() const {
+  const int K = rows_.cols;
+  const double error = rowError(rows_), shiftedError = rowError(shifted_);
+  Enumeration found{Outcome::kComplete, static_cast<double>(corners_->size())};
+  Vector v(K);
+  task_.sink.restart();
+  for (int i = 0; i < corners_->size(); ++i) {
+    const double* p = corners_->point(i);
+    const double weight = 1 + dot(mean_.data(), p, K);
+    for (int k = 0; k < K; ++k) v[k] = p[k] / weight;
+    const double level = corners_->leastHeight(i, rows_, error, v.data());
+    const double shiftedLevel = corners_->leastHeight(i, shifted_, shiftedError, v.data());
+    if (!(level > 0.5 && shiftedLevel > 0)) return {Outcome::kFailed};
     found.level = std::min(found.level, level);
-    found.extent = std::max(found.extent, largestMagnitude(vertex.data(), K));
-    if (!task.sink.take(0, vertex.data())) return {Outcome::kStopped};
+    found.extent = std::max(found.extent, largestMagnitude(v.data(), K));
+    if (!task_.sink.take(0, v.data())) return {Outcome::kStopped};
   }
   return found;
 }

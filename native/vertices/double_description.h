@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "vertices/enumeration.h"
 
 namespace loewner {
@@ -16,6 +18,25 @@ namespace loewner {
 // all positive at one corner, so that they miss the origin and change no parity. An unpaired ridge
 // lies in the rows that a corner beyond r shares with one that stays. So it is enough that each
 // such set of K − 1 or more rows, with r, is among the tight rows of some corner afterwards.
-Enumeration doubleDescription(const EnumerationTask& task, double budget);
+class DoubleDescription {
+ public:
+  explicit DoubleDescription(const EnumerationTask& task);
+  ~DoubleDescription();
+
+  // Goes on from where it left off, until it has done `budget` work in all.
+  Enumeration advance(double budget);
+
+ private:
+  class Corners;
+
+  Outcome start();
+  Enumeration finish() const;
+
+  const EnumerationTask& task_;
+  Matrix rows_, shifted_;  // In cutting order, and less `mean_`.
+  Vector mean_;
+  std::unique_ptr<Corners> corners_;
+  int nextRow_ = 0;
+};
 
 }  // namespace loewner

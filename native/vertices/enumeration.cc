@@ -49,6 +49,7 @@ Enumeration enumerateVertices(EnumerationTask task) {
   const auto isFinal = [](const Enumeration& found) {
     return found.outcome == Outcome::kComplete || found.outcome == Outcome::kStopped;
   };
+  DoubleDescription cutting(task);
   int attempt = 0;
   bool canWalk = true, canCut = true;
   for (double budget = kFirstBudget; canWalk || canCut; budget *= kBudgetGrowth) {
@@ -63,11 +64,9 @@ Enumeration enumerateVertices(EnumerationTask task) {
         canWalk = kPrecisions[++attempt].margin <= kLargestMargin;
     }
     if (canCut) {
-      task.sink.restart();
-      const Enumeration cuts = doubleDescription(task, canWalk ? cutBudget : HUGE_VAL);
+      const Enumeration cuts = cutting.advance(canWalk ? cutBudget : HUGE_VAL);
       if (isFinal(cuts)) return cuts;
-      if (cuts.outcome == Outcome::kOverBudget && cutBudget > task.mostWork)
-        return cuts;
+      if (cuts.outcome == Outcome::kOverBudget && cutBudget > task.mostWork) return cuts;
       canCut = cuts.outcome != Outcome::kFailed;
     }
   }

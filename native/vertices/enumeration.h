@@ -27,8 +27,8 @@ enum class Outcome {
 struct Enumeration {
   Outcome outcome;
   double vertexCount = 0;
-  double level = 1;   // Just below 1.
-  double extent = 0;  // No coordinate of what the sink took is larger.
+  double level = 1;       // Just below 1.
+  double extent = 0;      // No coordinate of what the sink took is larger.
   double basisCount = 0;  // Of a reverse search.
 };
 
