@@ -19,7 +19,8 @@ target_include_directories(loewner SYSTEM PRIVATE ${CMAKE_JS_INC} vendor/include
 file(RELATIVE_PATH VENDOR "${CMAKE_LIBRARY_OUTPUT_DIRECTORY}" "${PROJECT_SOURCE_DIR}/vendor/lib")
 set_target_properties(loewner PROPERTIES
   BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$ORIGIN/${VENDOR}")
-target_link_directories(loewner PRIVATE vendor/lib)
+# Before LDFLAGS, as set-up may have mended the CSDP that those name.
+string(PREPEND CMAKE_SHARED_LINKER_FLAGS "-L\"${PROJECT_SOURCE_DIR}/vendor/lib\" ")
 target_link_options(loewner PRIVATE LINKER:--disable-new-dtags)
 
 find_package(Threads REQUIRED)

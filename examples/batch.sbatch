@@ -5,7 +5,8 @@
 #   sbatch --dependency=afterany:$job --wrap "loewner batch sets.jsonl --merge -o results.jsonl"
 #
 # Further arguments go to `loewner batch`. The folder must be one that every node can see.
-# After a time limit or a failure, submit the whole array again: each shard goes on where it stopped.
+# After a time limit or a failure, submit it again, whole or with --array=3: each shard goes on
+# where it stopped.
 
 #SBATCH --job-name=loewner
 #SBATCH --array=1-4

@@ -2,6 +2,7 @@
 
 #include <napi.h>
 
+#include <cfenv>
 #include <cmath>
 #include <cstring>
 #include <optional>
@@ -196,6 +197,9 @@ void follow(const Napi::CallbackInfo& args) {
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  // A library built with -Ofast, as upstream builds CSDP, flushes tiny numbers to zero on the
+  // thread that loads it. That would break the host's arithmetic and our error bounds.
+  std::fesetenv(FE_DFL_ENV);
   // Threaded OpenBLAS deadlocks when its process spawns a child, which the host may do at any time.
   setBlasThreads(1);
   exports.Set("call", Napi::Function::New(env, call));

@@ -125,12 +125,14 @@ Iterate runCsdp(const Problem& problem, Settings settings, const Control& contro
 
   Point point(order, problem.count(), C.view(), costs.data(), constraints.view());
   Run run(control, settings, point.y);
-  if (!settings.stock) run.schur.emplace(problem);
+  run.schur.emplace(problem);
   double ofX = 0, ofY = 0;
   const int code = easy_sdp(order, problem.count(), C.view(), costs.data(), constraints.view(), 0,
                             &point.X, &point.y, &point.Z, &ofX, &ofY);
   if (!run.hooked) {
-    throw Error("SOLVER_UNAVAILABLE", "CSDP ignores the addon's settings. Link it dynamically.");
+    throw Error(
+        "SOLVER_UNAVAILABLE",
+        "CSDP ignores the addon's settings. Its library must not be linked with -Bsymbolic.");
   }
 
   Iterate iterate(problem);

@@ -20,6 +20,7 @@ thread_local Run* current = nullptr;
 
 bool isStock() { return !current || current->settings.stock; }
 
+// Null when CSDP was linked statically, which leaves out the functions that we replace.
 template <typename Function>
 Function* original(const char* name) {
   return reinterpret_cast<Function*>(dlsym(RTLD_NEXT, name));
@@ -92,8 +93,8 @@ LOEWNER_OVERRIDE int user_exit(int, int, blockmatrix, double*, double ofY, doubl
 LOEWNER_OVERRIDE void op_o(int count, constraintmatrix* constraints, sparseblock** byBlock,
                            blockmatrix inverseZ, blockmatrix X, double* result, blockmatrix work1,
                            blockmatrix work2) {
-  if (isStock()) {
-    static const auto build = original<decltype(op_o)>("op_o");
+  static const auto build = original<decltype(op_o)>("op_o");
+  if (build && isStock()) {
     return build(count, constraints, byBlock, inverseZ, X, result, work1, work2);
   }
   // CSDP keeps the leading dimension odd.
@@ -112,9 +113,11 @@ LOEWNER_OVERRIDE double linesearch(int order, blockmatrix direction, blockmatrix
                                    double* q, double* z, double* workVector, double share,
                                    double longest, int printLevel) {
   static const auto estimate = original<decltype(linesearch)>("linesearch");
-  const double step = estimate(order, direction, work1, work2, work3, inverseFactor, q, z,
-                               workVector, share, longest, printLevel);
-  if (isStock() || step < longest) return step;
+  if (estimate) {
+    const double step = estimate(order, direction, work1, work2, work3, inverseFactor, q, z,
+                                 workVector, share, longest, printLevel);
+    if (isStock() || step < longest) return step;
+  }
 
   copy_mat(direction, work1);
   store_unpacked(inverseFactor, work2);
@@ -125,9 +128,9 @@ LOEWNER_OVERRIDE double linesearch(int order, blockmatrix direction, blockmatrix
       least = leastEigenvalue(direction.blocks[b + 1], dataOf(work2, b), dataOf(work1, b), least);
     }
   } catch (const std::exception&) {
-    return step;  // The direction is not finite, which CSDP finds out next.
+    return longest;  // The direction is not finite, which CSDP finds out next.
   }
-  return least < harmless ? -share / least : step;
+  return least < harmless ? -share / least : longest;
 }
 
 }  // namespace loewner::semidefinite

@@ -2,7 +2,10 @@
 
 // The addon defines some of CSDP's functions itself, and the dynamic linker gives those to CSDP.
 
+// Debian's copy of the header says this itself, and upstream's does not.
+extern "C" {
 #include <csdp/declarations.h>
+}
 
 #include <optional>
 

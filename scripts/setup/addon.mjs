@@ -1,6 +1,7 @@
 import { existsSync, rmSync, utimesSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
+import { requireWorkingCsdp } from "./probe.mjs";
 import { ensureReplaceableCsdp } from "./relink.mjs";
 import {
   hasProgram,
@@ -59,6 +60,7 @@ export function ensureAddon({ mayInstall }) {
   const builder = chooseBuilder();
   requireToolsAndLibraries({ hasBuilder: builder !== undefined, forceUnpack });
   ensureReplaceableCsdp();
+  requireWorkingCsdp();
   say("compiling the addon");
   discardStaleWork(stamp);
   stamp.renew(() => {

@@ -5,7 +5,8 @@ import { succeeds, withScratchFolder } from "./shell.mjs";
 export function compilerCommand(args) {
   const { CXX, CXXFLAGS = "", LDFLAGS = "" } = process.env;
   const [program, ...flags] = `${CXX || "c++"} ${CXXFLAGS} ${LDFLAGS}`.trim().split(/\s+/);
-  return [program, [...flags, ...args]];
+  // As in the build, vendor/ comes first.
+  return [program, ["-Ivendor/include", "-Lvendor/lib", ...flags, ...args]];
 }
 
 export function compiles(source, flags = []) {

@@ -8,13 +8,7 @@ import { unpackLibraries } from "./unpack.mjs";
 
 const LIBRARIES = ["libsdp-dev", "libopenblas-dev"];
 
-const hasLibraries = () =>
-  compiles("#include <csdp/declarations.h>\n", [
-    "-Ivendor/include",
-    "-Lvendor/lib",
-    "-lsdp",
-    "-lopenblas",
-  ]);
+const hasLibraries = () => compiles("#include <csdp/declarations.h>\n", ["-lsdp", "-lopenblas"]);
 
 /** What the build lacks, by the names of Debian's packages. */
 function missingPackages(builderPackages) {

@@ -16,7 +16,7 @@ import {
   type Tally,
 } from "./record.js";
 import { FLUSH_LENGTH, type Write } from "./run.js";
-import { shardOfPath, shardPath } from "./shard.js";
+import { shardOfPath } from "./shard.js";
 
 /** Enough to act on, however many there are. */
 const MOST_NAMED = 20;
@@ -33,23 +33,6 @@ interface Answer {
   path: string;
   entry: JournalEntry;
   stamp: Stamp;
-}
-
-/** The files that shards wrote when they were given this output. */
-export function findShardFiles(output: string): string[] {
-  const folder = dirname(output);
-  const isOurs = (name: string): boolean => {
-    const shard = shardOfPath(name);
-    return shard !== undefined && shardPath(basename(output), shard) === name;
-  };
-  try {
-    return fs
-      .readdirSync(folder)
-      .filter(isOurs)
-      .map((name) => join(folder, name));
-  } catch (error) {
-    throw fileError(error, `Cannot read ${folder}`);
-  }
 }
 
 /** Tells a batch's output, even an empty one, from its input. */

@@ -1,14 +1,9 @@
 import { openInput } from "../batch/input.js";
-import {
-  findShardFiles,
-  holdsRecords,
-  merge,
-  mergeInto,
-  type MergeReport,
-} from "../batch/merge.js";
+import { holdsRecords, merge, mergeInto, type MergeReport } from "../batch/merge.js";
 import type { Tally } from "../batch/record.js";
 import { resume, solveLines } from "../batch/run.js";
-import { readShard, type Shard, shardPath, WHOLE } from "../batch/shard.js";
+import { readShard } from "../batch/read-shard.js";
+import { findShardFiles, type Shard, shardPath, WHOLE } from "../batch/shard.js";
 import { invalidInput } from "../core/errors.js";
 import { fileError } from "../io/files.js";
 import { count } from "../io/reading.js";
@@ -54,7 +49,7 @@ async function solveFile(
   options: EncloseOptions,
 ): Promise<number> {
   const start = performance.now();
-  const shard = readShard(flags.shard);
+  const shard = readShard(flags.shard, process.env, flags.output, (text) => warn(text, "note"));
   const output = flags.output && shardPath(flags.output, shard);
   const input = await openInput(file, shard);
   try {

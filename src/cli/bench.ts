@@ -1,6 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { readShard, shardPath } from "../batch/shard.js";
+import { readShard } from "../batch/read-shard.js";
+import { shardPath } from "../batch/shard.js";
 import {
   type BenchOptions,
   type BenchReport,

@@ -29,8 +29,8 @@ interface Addon {
 let loaded: Addon | undefined;
 
 function addon(): Addon {
+  const path = process.env.LOEWNER_ADDON ?? packagePath("build", "Release", "loewner.node");
   try {
-    const path = process.env.LOEWNER_ADDON ?? packagePath("build", "Release", "loewner.node");
     return (loaded ??= createRequire(import.meta.url)(path) as Addon);
   } catch (error) {
     const cause = (error as Error).message.split("\n")[0];
@@ -82,7 +82,12 @@ export async function startRoutine<Name extends RoutineName>(
     whenAborted(context.stop, () => (cancelled[0] = 1)),
   ];
   try {
-    const output = await addon().start(name, input, limits, context.onProgress && report);
+    const output = await (loaded ?? addon()).start(
+      name,
+      input,
+      limits,
+      context.onProgress && report,
+    );
     if (failure) throw failure;
     return output;
   } catch (error) {
