@@ -12,7 +12,6 @@ import {
   applyTransposed,
   asColumn,
   dot,
-  fromRows,
   joinColumns,
   largest,
   type Matrix,
@@ -21,7 +20,9 @@ import {
   row,
   rowNorms,
   scaleRows,
+  shiftRows,
   submatrix,
+  transpose,
   zeros,
 } from "../linalg/matrix.js";
 import { farthestAlong, type FrameBall } from "../solvers/kernels/barrier.js";
@@ -105,12 +106,11 @@ function unitRows(A: Matrix): Matrix {
 
 function extremesOfBall({ Q, q }: FrameBall, directions: Matrix): Matrix {
   const root = cholesky(transposeTimes(Q))!;
-  const solve = (x: Float64Array): Float64Array => solveCholesky(root, asColumn(x)).data;
-  const center = solve(applyTransposed(Q, q)).map((value) => -value);
+  const center = solveCholesky(root, asColumn(applyTransposed(Q, q))).data.map((value) => -value);
   const room = 1 - norm(addVectors(apply(Q, center), q)) ** 2;
-  const points = range(directions.rows).map((k) => {
-    const along = solve(row(directions, k));
-    return addVectors(center, along, Math.sqrt(room / (dot(along, row(directions, k)) || 1)));
-  });
-  return fromRows(points, Q.cols);
+  const along = transpose(solveCholesky(root, transpose(directions)));
+  const lengths = range(along.rows).map((k) =>
+    Math.sqrt(room / (dot(row(along, k), row(directions, k)) || 1)),
+  );
+  return shiftRows(scaleRows(along, lengths), center);
 }

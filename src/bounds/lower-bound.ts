@@ -23,7 +23,6 @@ import type { Problem } from "../prepare/problem.js";
 import { createRandom } from "../core/random.js";
 import { enclosePoints } from "../solvers/kernels/points.js";
 import { boundFromVertices, type VertexBound } from "../solvers/kernels/vertices.js";
-import { type NormalSet, offsetCount, soleBody } from "../sets/normal-form.js";
 import { extremeMembers, innerMembers } from "./extremes.js";
 import { withAtMost, withReserve } from "./time-share.js";
 import { isPolytope } from "../prepare/kinds.js";
@@ -40,8 +39,7 @@ const MOST_ROUNDS = 40;
 const ASCENT_STEPS = 4;
 /** The set is round, so points that are flatter than this have missed a direction. */
 const THINNEST_SPAN = 1e-3;
-/** Counts of work, each in its own measure, that take one core about 50 ms. */
-const CHEAP = { polytope: 2e5, cloud: 5e6, cloudDimension: 30, composed: 2e5, perBody: 500 };
+/** In the measure of `secondsToProve`, on one core. */
 const PROVEN_PER_SECOND = 1e9;
 
 export function supportInBody(problem: Problem, found: VertexBound): WeightedPoints {
@@ -52,25 +50,6 @@ export function supportInBody(problem: Problem, found: VertexBound): WeightedPoi
   }));
   const stretch = problem.direct ? 1 : radiusOf(fromBody(problem, found)) / radiusOf(found);
   return { weights: found.weights, members, lowerRadius: stretch * found.lowerRadius };
-}
-
-/** Whether `findSupport` is likely to end within about 50 ms. */
-export function isLowerBoundCheap(set: NormalSet): boolean {
-  const K = set.dimension;
-  const sole = soleBody(set);
-  if (sole && sole.balls.length === 0)
-    return K ** 3 * (sole.inequalities.t.length + K) <= CHEAP.polytope;
-  const summands = set.pieces.flat();
-  if (summands.every(({ atom }) => atom.kind === "cloud")) {
-    return K ** 2 * sum(set.pieces.map(offsetCount)) <= CHEAP.cloud && K <= CHEAP.cloudDimension;
-  }
-  const work = summands.map(({ atom }) =>
-    atom.kind === "cloud"
-      ? atom.points.data.length
-      : CHEAP.perBody +
-        atom.dimension ** 2 * (atom.inequalities.t.length + atom.dimension * atom.balls.length),
-  );
-  return (K + 2) ** 2 * sum(work) <= CHEAP.composed;
 }
 
 /** `around` is any ellipsoid around the set. However short the time, the points span the set. */
