@@ -42,7 +42,7 @@ export class Scheduler {
   private planned = false;
   private complete = false;
 
-  /** `onTurn` is called after each round of handing out work. */
+  /** `onTurn` is called after each time that work is handed out. */
   constructor(
     private readonly cores: number,
     private readonly onTurn: () => void,

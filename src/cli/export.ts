@@ -14,7 +14,7 @@ export async function runExport(
   const { output, to = output?.endsWith(".cbf") ? "cbf" : "sdpa" } = flags;
   const { problem, formula } = await exportSdp(
     set,
-    pick(flags as ExportOptions, "method", "formulation", "form"),
+    pick(flags as ExportOptions, "method", "formulation", "form", "timeLimit", "threads"),
   );
   const text = (to === "cbf" ? formatCbf : formatSdpa)(problem, formula);
   warnings.forEach((warning) => warn(warning));

@@ -11,7 +11,7 @@ import type { Multipliers } from "./types.js";
 /** A proven bound on how far `f`, the function's numbers at the answer, falls below zero on the cell. */
 export type Shortfall = (f: Matrix, solution: Solution) => number;
 
-/** One round's model. `kept` holds the products that earlier rounds found, in the order of use. */
+/** One pass's model. `kept` holds the products that earlier passes found, in the order of use. */
 export class Builder {
   readonly model = new Model();
   private readonly blocks: { handle: Constraint; map?: Matrix }[] = [];

@@ -41,8 +41,8 @@ import { type RoundBody } from "../prepare/round-body.js";
 import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { DroPlan } from "./options.js";
-import { bodyOf, type Part, setOf } from "./partition.js";
-import { fromRound, inverseOf, type Support } from "./support.js";
+import { bodyOf, type VoronoiCell, setOf } from "./partition.js";
+import { fromRound, inverseOf, type PreparedSupport } from "./support.js";
 import type { DroCell } from "./types.js";
 
 export interface Cell {
@@ -64,16 +64,16 @@ const LEAST_INDEPENDENCE = 0.3;
 
 /** `slopes` are the directions in w along which some coefficient of y varies. */
 export async function coverCell(
-  part: Part,
-  support: Support,
+  voronoi: VoronoiCell,
+  support: PreparedSupport,
   slopes: Matrix,
   plan: DroPlan,
   context: Context,
 ): Promise<Cell> {
-  const { body } = part;
-  const inequalities = stackSystems([support.source.inequalities, part.cuts]);
+  const { body } = voronoi;
+  const inequalities = stackSystems([support.source.inequalities, voronoi.cuts]);
   const shown = {
-    constructor: toArray(part.point),
+    constructor: toArray(voronoi.point),
     set: setOf({ ...support.source, inequalities }),
   };
   const cone = coneOf([body]);
@@ -91,7 +91,7 @@ export async function coverCell(
     basis: multiplyAccurately(support.basis, body.basis),
   };
   const own = await encloseCell(body, plan, context);
-  const given = plan.ellipsoids?.[part.index];
+  const given = plan.ellipsoids?.[voronoi.index];
   const chosen = given ? await proveGiven(given, frame, body, plan, context) : own;
   const ball = inflated(chosen, plan.inflate);
 

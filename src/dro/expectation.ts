@@ -29,7 +29,7 @@ import { affineNonnegative, type Nonnegative } from "./multipliers.js";
 import { nearest } from "./policy.js";
 import { asForm, type Degree, indefiniteness, numericForm, one } from "./polynomial.js";
 import type { CheckedAmbiguity } from "./read-problem.js";
-import { findBreach, type Support, toRound } from "./support.js";
+import { findBreach, type PreparedSupport, toRound } from "./support.js";
 
 export interface Expected {
   expression: Expression;
@@ -42,7 +42,7 @@ export type Expectation = (builder: Builder, costs: Expression[], degree: Degree
 
 export function prepareExpectation(
   ambiguity: CheckedAmbiguity,
-  support: Support,
+  support: PreparedSupport,
   cells: Cell[],
 ): Expectation {
   switch (ambiguity.type) {
@@ -75,7 +75,7 @@ function worstPoint(cells: Cell[]): Expectation {
 }
 
 /** The remark on two-stage stochastic programming: Σⱼ ⟨costⱼ, E zzᵀ on cell j⟩. */
-function sampleMean(samples: Matrix, support: Support, cells: Cell[]): Expectation {
+function sampleMean(samples: Matrix, support: PreparedSupport, cells: Cell[]): Expectation {
   const constructors = cells.map(({ summary }) => summary.constructor);
   const members = cells.map((): Float64Array[] => []);
   for (let i = 0; i < samples.rows; i++) {

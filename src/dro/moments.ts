@@ -18,7 +18,7 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { RowSpace } from "../linalg/row-space.js";
-import { findBreach, type Support, toRound } from "./support.js";
+import { findBreach, type PreparedSupport, toRound } from "./support.js";
 
 /** [w; 1] = map·[θ; 1], with E θ = 0 and E θθᵀ ⪯ diag(deviations)². */
 export interface Moments {
@@ -33,7 +33,11 @@ const CANCELLED = 8 * Number.EPSILON;
 /** A unit direction that leaves the support's hull by less than this lies in it. */
 const IN_HULL = 1e-7;
 
-export function prepareMoments(support: Support, mean: Float64Array, second: Matrix): Moments {
+export function prepareMoments(
+  support: PreparedSupport,
+  mean: Float64Array,
+  second: Matrix,
+): Moments {
   const breach = findBreach(support, mean);
   if (breach) {
     throw invalidInput(
@@ -81,7 +85,7 @@ function covarianceAxes(mean: Float64Array, second: Matrix): Matrix {
 }
 
 /** On a flat support only those combinations of the axes remain that stay in its hull. */
-function withinHull({ basis, inverse }: Support, axes: Matrix): Matrix {
+function withinHull({ basis, inverse }: PreparedSupport, axes: Matrix): Matrix {
   if (basis.cols === basis.rows || axes.rows === 0) return axes;
   if (basis.cols === 0) return zeros(0, basis.rows);
   const projected = timesTranspose(timesTranspose(axes, inverse), basis);

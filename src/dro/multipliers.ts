@@ -63,8 +63,8 @@ export function affineNonnegative(model: Model, { cone, scaling }: Cell): Nonneg
 }
 
 /**
- * The multipliers of one quadratic constraint on one cell, kept from round to round. The products
- * come on top of Proposition 3's, so that no round is worse than it.
+ * The multipliers of one quadratic constraint on one cell, kept from pass to pass. The products
+ * come on top of Proposition 3's, so that no pass is worse than it.
  */
 export class QuadraticMultipliers {
   private readonly linear: Family;

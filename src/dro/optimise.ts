@@ -21,8 +21,8 @@ export interface Outcome extends Answer {
 interface Run {
   setting: Setting;
   plan: DroPlan;
-  /** Hears the checked answer of every round. */
-  onRound: (outcome: Outcome) => Promise<void>;
+  /** Hears the checked answer of every pass. */
+  onPass: (outcome: Outcome) => Promise<void>;
 }
 
 interface Attempt extends Run {
@@ -97,7 +97,7 @@ async function generate(attempt: Attempt, context: Context): Promise<Outcome> {
   while (secondsLeft(context) > 0) {
     const builder = new Builder(plan.multipliers, kept);
     const read = buildProgram(builder, problem, setting);
-    const solution = await solveRound(builder.model, attempt, context).catch(unlessTimeout);
+    const solution = await solvePass(builder.model, attempt, context).catch(unlessTimeout);
     if (!solution) break;
     if (solution.status === "unbounded") throw unboundedError();
     if (solution.status === "infeasible") {
@@ -105,7 +105,7 @@ async function generate(attempt: Attempt, context: Context): Promise<Outcome> {
       throw infeasibleError(plan);
     }
     const answer = read(solution);
-    // The round before still stands when this one was cut short.
+    // The pass before still stands when this one was cut short.
     if (
       last &&
       solution.status !== "optimal" &&
@@ -117,7 +117,7 @@ async function generate(attempt: Attempt, context: Context): Promise<Outcome> {
       solution.dualResidual < USEFUL_RESIDUAL && builder.price(solution, plan.tolerance / 10)
     );
     last = { ...answer, solver, gap, priced };
-    await attempt.onRound(last);
+    await attempt.onPass(last);
     if (priced) break;
   }
   if (last) return last;
@@ -131,7 +131,7 @@ function gapOf(objective: number, { bound, dualResidual }: Solution): number {
   return Math.max(isZero ? distance : distance / size, dualResidual);
 }
 
-function solveRound(model: Model, { plan, solver }: Attempt, context: Context): Promise<Solution> {
+function solvePass(model: Model, { plan, solver }: Attempt, context: Context): Promise<Solution> {
   const tolerance = Math.max(FINEST_ACCURACY, SOLVER_SHARE * plan.tolerance);
   if (solver === "newton")
     return solveByPath(model, { tolerance, leastSize: SMALL_OBJECTIVE }, context);

@@ -26,7 +26,7 @@ import type { EllipsoidSet, PolytopeSet } from "../sets/types.js";
 import { FLAT } from "../core/tolerances.js";
 import type { DroPlan } from "./options.js";
 import type { CheckedProblem } from "./read-problem.js";
-import { randomPoint, type Support } from "./support.js";
+import { randomPoint, type PreparedSupport } from "./support.js";
 import type { DroCell } from "./types.js";
 import { dense } from "../linalg/sparse.js";
 
@@ -36,7 +36,7 @@ interface Site {
   point: Float64Array;
 }
 
-export interface Part extends Site {
+export interface VoronoiCell extends Site {
   /** The rows on ξ that cut it from the support. */
   cuts: Rows;
   /** A full-dimensional body in the support's round coordinates. */
@@ -47,7 +47,7 @@ const DEFAULT_CELLS = 4;
 
 export function chooseConstructors(
   { constructors }: CheckedProblem,
-  support: Support,
+  support: PreparedSupport,
   { rule, cells, seed, ellipsoids }: DroPlan,
   warnings: string[],
 ): Float64Array[] {
@@ -74,11 +74,11 @@ export function chooseConstructors(
 
 /** Closed cells with an interior cover the support, so the others are left out. */
 export async function partition(
-  support: Support,
+  support: PreparedSupport,
   points: Float64Array[],
   context: Context,
   warnings: string[],
-): Promise<Part[]> {
+): Promise<VoronoiCell[]> {
   const leaveOut = ({ index }: Site, reason: string): void => {
     warnings.push(`constructors[${index}] is left out: ${reason}.`);
   };
@@ -90,29 +90,29 @@ export async function partition(
   });
   if (support.basis.cols === 0) return [wholePoint(support, sites, leaveOut)];
   for (;;) {
-    const parts: Part[] = [];
+    const cells: VoronoiCell[] = [];
     const before = sites;
     for (const site of before) {
       throwIfAborted(context);
       if (secondsLeft(context) <= 0) throw timeoutError(context);
       const cuts = bisectors(site, sites);
       const body = await solidCell(support, cuts, context);
-      if (body) parts.push({ ...site, cuts, body });
+      if (body) cells.push({ ...site, cuts, body });
       else {
         leaveOut(site, "its cell is empty or flat");
         sites = sites.filter((other) => other !== site);
       }
     }
     // A sliver that was left out goes to its neighbours, so they are cut again.
-    if (sites === before) return parts;
+    if (sites === before) return cells;
   }
 }
 
 function wholePoint(
-  support: Support,
+  support: PreparedSupport,
   [first, ...others]: Site[],
   leaveOut: (site: Site, reason: string) => void,
-): Part {
+): VoronoiCell {
   for (const site of others) leaveOut(site, "the support is a single point");
   const nothing = new Float64Array(0);
   const body = { ...support, origin: nothing, basis: zeros(0, 0), rows: zeros(0, 0), balls: [] };
@@ -120,7 +120,11 @@ function wholePoint(
 }
 
 /** Equally far from every point of the support, as equal points are, or mirror images in a flat one. */
-function areTwins({ origin, basis, widths }: Support, a: Float64Array, b: Float64Array): boolean {
+function areTwins(
+  { origin, basis, widths }: PreparedSupport,
+  a: Float64Array,
+  b: Float64Array,
+): boolean {
   const normal = addVectors(b, a, -1);
   const side = dot(
     normal,
@@ -141,7 +145,7 @@ function bisectors({ index, point }: Site, sites: Site[]): Rows {
 }
 
 async function solidCell(
-  support: Support,
+  support: PreparedSupport,
   { S, t }: Rows,
   context: Context,
 ): Promise<RoundBody | undefined> {

@@ -30,11 +30,11 @@ import type { Expectation } from "./expectation.js";
 import type { PolicyData } from "./policy.js";
 import { type Decisions, degreeOf, polynomialOf } from "./polynomial.js";
 import type { Row } from "./read-problem.js";
-import type { Support } from "./support.js";
+import type { PreparedSupport } from "./support.js";
 import type { FirstStage, Scaled, Units } from "./units.js";
 
 export interface Setting {
-  support: Support;
+  support: PreparedSupport;
   cells: Cell[];
   expectation: Expectation;
   isStatic: boolean;
@@ -140,7 +140,7 @@ function firstStageViolation(stage: FirstStage, x: Float64Array): number {
 }
 
 /** [Y y], for y(ξ) = Yξ + y. */
-function toCaller(rule: Matrix, cell: Cell, { inverse, origin }: Support): Matrix {
+function toCaller(rule: Matrix, cell: Cell, { inverse, origin }: PreparedSupport): Matrix {
   if (rule.cols === 1) return joinColumns([zeros(rule.rows, origin.length), rule]);
   const shift = apply(inverse, origin).map((value) => -value);
   return multiplyAccurately(multiply(rule, cell.fromSupport), lift(inverse, shift));

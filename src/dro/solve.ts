@@ -1,5 +1,6 @@
 import {
   type Context,
+  CORES,
   createContext,
   isTimeout,
   secondsLeft,
@@ -66,11 +67,16 @@ export async function solveChecked(
   const warnings: string[] = [];
   const support = await prepareSupport(problem.support, context);
   const constructors = chooseConstructors(problem, support, plan, warnings);
-  const parts = await partition(support, constructors, context, warnings);
+  const voronoi = await partition(support, constructors, context, warnings);
   const stated = stateOnSupport(problem, support);
   const slopes = slopesOf(stated);
   const cells: Cell[] = [];
-  for (const part of parts) cells.push(await coverCell(part, support, slopes, plan, context));
+  while (cells.length < voronoi.length) {
+    const next = voronoi.slice(cells.length, cells.length + CORES);
+    cells.push(
+      ...(await Promise.all(next.map((each) => coverCell(each, support, slopes, plan, context)))),
+    );
+  }
   const expectation = prepareExpectation(problem.ambiguity, support, cells);
   const setting = { support, cells, expectation, isStatic: plan.rule === "pws" };
 
@@ -87,15 +93,15 @@ export async function solveChecked(
       warnings: [...warnings, ...verdict.warnings],
     };
   };
-  // Building and lowering a round cannot be interrupted, so the round before is handed over first.
+  // Building and lowering a pass cannot be interrupted, so the pass before is handed over first.
   let least = Infinity;
-  const onRound = async (outcome: Outcome): Promise<void> => {
+  const onPass = async (outcome: Outcome): Promise<void> => {
     const isBetter = outcome.violation <= plan.tolerance && outcome.objective < least;
     if (context.deadline === Infinity || !isBetter) return;
     least = outcome.objective;
     await caller.offer(resultOf(outcome, true));
   };
-  const outcome = await optimise(stated, { setting, plan, onRound }, context);
+  const outcome = await optimise(stated, { setting, plan, onPass }, context);
   return resultOf(outcome, secondsLeft(context) <= 0);
 }
 

@@ -22,7 +22,7 @@ import type { Random } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
 import { dense } from "../linalg/sparse.js";
 
-export interface Support extends RoundBody {
+export interface PreparedSupport extends RoundBody {
   /** w = inverse·(ξ − origin) on the support's affine hull. */
   inverse: Matrix;
   /** How far each coordinate of ξ varies, roughly. */
@@ -35,7 +35,7 @@ const ON_SUPPORT = 1e-9;
 const STEPS_PER_SQUARED_RANK = 4;
 const LEAST_STEPS = 50;
 
-export async function prepareSupport(body: Body, context: Context): Promise<Support> {
+export async function prepareSupport(body: Body, context: Context): Promise<PreparedSupport> {
   const round = await roundBody(body, context);
   return { ...round, inverse: inverseOf(round), widths: rowNorms(round.basis) };
 }
@@ -50,7 +50,7 @@ export function inverseOf({ source, basis, rows, balls, rowIndex, slacks }: Roun
   return solveCholesky(cholesky(transposeTimes(inside))!, transposeTimes(inside, outside));
 }
 
-export function toRound({ inverse, origin }: Support, xi: Float64Array): Float64Array {
+export function toRound({ inverse, origin }: PreparedSupport, xi: Float64Array): Float64Array {
   return apply(inverse, addVectors(xi, origin, -1));
 }
 
@@ -59,7 +59,10 @@ export function fromRound({ origin, basis }: Frame, w: ArrayLike<number>): Float
 }
 
 /** Names a part of the support's description that ξ fails. */
-export function findBreach({ source, widths }: Support, xi: Float64Array): string | undefined {
+export function findBreach(
+  { source, widths }: PreparedSupport,
+  xi: Float64Array,
+): string | undefined {
   const sizes = addVectors(widths, xi.map(Math.abs));
   const failing = ({ S, t }: Rows, excess: (difference: number) => number): number => {
     const terms = applyMagnitudes(dense(S), sizes);
@@ -81,7 +84,7 @@ export function findBreach({ source, widths }: Support, xi: Float64Array): strin
 }
 
 /** Nearly uniform, by hit-and-run from the centre. */
-export function randomPoint(support: Support, random: Random): Float64Array {
+export function randomPoint(support: PreparedSupport, random: Random): Float64Array {
   const rank = support.basis.cols;
   let w: Float64Array = new Float64Array(rank);
   const steps = rank === 0 ? 0 : LEAST_STEPS + STEPS_PER_SQUARED_RANK * rank ** 2;

@@ -24,7 +24,7 @@ import {
 } from "../linalg/matrix.js";
 import type { Rows } from "../sets/normal-form.js";
 import type { CheckedProblem, Row } from "./read-problem.js";
-import type { Support } from "./support.js";
+import type { PreparedSupport } from "./support.js";
 import { dense } from "../linalg/sparse.js";
 
 /** Rows on [x; 1]: each inequality is nonnegative, each equality zero, each ball within ‖·‖ ≤ 1. */
@@ -62,7 +62,7 @@ export function pullBack({ W, T }: Row, map: Matrix): Row {
   return { W: multiplyAccurately(W, map), T: multiplyAccurately(transpose(map), T) };
 }
 
-export function stateOnSupport(problem: CheckedProblem, support: Support): Stated {
+export function stateOnSupport(problem: CheckedProblem, support: PreparedSupport): Stated {
   const map = lift(support.basis, support.origin);
   const { c, firstStage } = problem;
   const slacks = (rows?: Rows): Matrix =>

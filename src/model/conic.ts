@@ -9,7 +9,7 @@ import {
 export type ConeKind = "nonnegative" | "secondOrder" | "semidefinite";
 
 /** A second-order cone's rows are t and then x; a semidefinite one's, its upper triangle by rows. */
-export interface Cone {
+export interface ConeBlock {
   kind: ConeKind;
   /** The number of rows, or the order of the matrix. */
   size: number;
@@ -20,7 +20,7 @@ export interface ConicProgram {
   /** The number of variables, plus one for the constant. */
   width: number;
   cost: Float64Array;
-  cones: Cone[];
+  cones: ConeBlock[];
   inequalities: Rows;
   equalities: Rows;
 }
@@ -84,7 +84,7 @@ export function undualise({ inequalities }: ConicProgram, dual: ConicPoint): Con
 }
 
 /** The multiplier of a row off the diagonal is shared by two entries of the dual matrix. */
-function multiplierShares({ kind, size }: Cone): number[] {
+function multiplierShares({ kind, size }: ConeBlock): number[] {
   if (kind !== "semidefinite") return new Array<number>(size).fill(1);
   const shares: number[] = [];
   for (let i = 0; i < size; i++) {

@@ -1,6 +1,6 @@
 // Where the rows of each cone go in the blocks of an SDP.
 
-import type { Cone } from "./conic.js";
+import type { ConeBlock } from "./conic.js";
 import { isAlwaysNonnegative, type Rows } from "../linalg/affine-rows.js";
 
 /** `sign` times row `source` is added at (i, j) of `block`, and at its mirror. */
@@ -18,7 +18,7 @@ export interface Layout {
 }
 
 /** One matrix block for each cone, and then one diagonal block for all the scalar inequalities. */
-export function layOut(cones: readonly Cone[], rows: Rows): Layout {
+export function layOut(cones: readonly ConeBlock[], rows: Rows): Layout {
   const blockSizes: number[] = [];
   const placements: Placement[] = [];
   const scalars: number[] = [];

@@ -1,6 +1,6 @@
 import { invalidInput } from "../core/errors.js";
 import { type Matrix, submatrix } from "../linalg/matrix.js";
-import type { Cone, ConicPoint, ConicProgram } from "./conic.js";
+import type { ConeBlock, ConicPoint, ConicProgram } from "./conic.js";
 import type { Constraint } from "./constraint.js";
 import { type Expression, ownerOf } from "./expression.js";
 import { evaluate, RowBuilder, scatter } from "../linalg/affine-rows.js";
@@ -24,7 +24,7 @@ export class Snapshot {
   constructor(readonly parts: ModelParts) {
     const { width, constraints, objective, sense } = parts;
     const [inequalities, equalities] = [new RowBuilder(), new RowBuilder()];
-    const cones: Cone[] = [];
+    const cones: ConeBlock[] = [];
     for (const constraint of constraints) {
       const { kind, entries, expression } = constraint;
       const builder = kind === "equal" ? equalities : inequalities;

@@ -10,6 +10,7 @@ import {
 } from "../../src/index.js";
 import { kernelOrSdp } from "../../src/methods/copositive/copositive.js";
 import { LoewnerError } from "../../src/core/errors.js";
+import { withoutCutoff } from "../support/clock.js";
 import { standInLibrary } from "../support/mosek.js";
 import { ball, expectClose, expectProven, range } from "../support/sets.js";
 
@@ -35,7 +36,7 @@ describe("a time limit that has passed", () => {
       { method },
     ]),
   ])("still leaves a proven ellipsoid from %s", async (_, set, options) => {
-    const result = await enclose(set, { ...options, timeLimit: 1e-6 });
+    const result = await withoutCutoff(() => enclose(set, { ...options, timeLimit: 1e-6 }));
     expect(result.status).toBe("feasible");
     expect(result.gap).toBeGreaterThan(1e-6);
     expect(result.gap).toBeLessThan(Infinity);
@@ -44,7 +45,7 @@ describe("a time limit that has passed", () => {
 
   test("exact returns the lower bound that it reached", async () => {
     const set = randomPolytope(24, 72);
-    const result = await enclose(set, { method: "exact", timeLimit: 0.7 });
+    const result = await withoutCutoff(() => enclose(set, { method: "exact", timeLimit: 0.7 }));
     expect(result.status).toBe("feasible");
     expect(result.warnings.join()).toContain("time");
     expect(result.lowerBound).toBeGreaterThan(0);

@@ -165,3 +165,37 @@ test("it stops when its reader leaves", async () => {
   child.stdin.write(squares(2));
   expect(await once(child, "exit")).toEqual([0, null]);
 });
+
+test("output of version 0.1.0 is resumed and merged, with its records kept as they are", async () => {
+  fs.cpSync(packagePath("test", "fixtures", "released", "batch"), cwd, { recursive: true });
+  const [stopped, shard] = [read("stopped.jsonl"), read("split.shard-1-of-2.jsonl")];
+  batch("sets.jsonl -o stopped.jsonl --tolerance 1e-5 --time-limit 600");
+  expect(read("stopped.jsonl").startsWith(stopped.slice(0, stopped.lastIndexOf("\n")))).toBe(true);
+  for (const i of [1, 2]) batch(`sets.jsonl -o split.jsonl --shard ${i}/2`);
+  expect(read("split.shard-1-of-2.jsonl")).toBe(shard);
+  batch("sets.jsonl -o split.jsonl --merge");
+
+  const lines = parse(read("sets.jsonl"));
+  for (const records of [parse(read("stopped.jsonl")), parse(read("split.jsonl"))]) {
+    expect(records.map(({ error }) => error?.code)).toEqual(
+      lines.map(({ id }) => (id === "empty" ? "EMPTY_SET" : undefined)),
+    );
+    for (const record of records.filter(({ error }) => !error)) {
+      const line = lines[record.index];
+      expect(await verify(line.set ?? line, record)).toMatchObject({ valid: true });
+    }
+  }
+});
+
+test("a rerun of one Slurm task finishes that task's shard", () => {
+  write("in", squares(7));
+  const task = (ID, MIN, COUNT) =>
+    batch("in -o out.jsonl", {
+      env: { SLURM_ARRAY_TASK_ID: ID, SLURM_ARRAY_TASK_MIN: MIN, SLURM_ARRAY_TASK_COUNT: COUNT },
+    });
+  task("0", "0", "2");
+  expect(task("1", "1", "1").stderr).toContain("shard 2/2");
+  expect(fs.existsSync(join(cwd, "out.jsonl"))).toBe(false);
+  expect(batch("in -o out.jsonl --merge").status).toBe(0);
+  expectSquares(read("out.jsonl"), 7);
+});

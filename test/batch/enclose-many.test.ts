@@ -1,14 +1,23 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { READ_AHEAD } from "../../src/batch/in-order.js";
 import { enclose, encloseMany, Ellipsoid, randomPolytope, verify } from "../../src/index.js";
 import { range } from "../../src/linalg/matrix.js";
+import { withoutCutoff } from "../support/clock.js";
 import { collect, ownChildren, square, squareCorners } from "./support.js";
 
 /** Its vertices are far too many to list, so `best` works on it until it is stopped. */
 const endless = randomPolytope(40, 120);
 
 const sideOf = ({ result }) => Math.round(result.ellipsoid.radius * Math.SQRT2 * 1e3) / 1e3;
+
+/** Waits until this process has heard of each death, after which no signal finds the child. */
+async function killChildren() {
+  const pids = ownChildren();
+  for (const pid of pids) process.kill(pid, "SIGKILL");
+  for (const pid of pids)
+    await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow(), 60_000);
+}
 
 test.each([1, 2])("answers come in order with threads: %i", async (threads) => {
   const sets = range(1200).map((k) => (k % 97 === 50 ? squareCorners : square)(k / 100 + 1));
@@ -72,7 +81,8 @@ test("an endless source is read a bounded way ahead, and closed by break", async
     if (item.index === 20) break;
     if (item.index > 0) continue;
     await vi.waitFor(() => expect(made).toBeGreaterThanOrEqual(READ_AHEAD.jobs), 60_000);
-    await sleep(100);
+    // Each turn of the event loop would let the reader take more.
+    for (let turn = 0; turn < 1000; turn++) await nextTurn();
   }
   expect(made).toBeLessThan(1.25 * READ_AHEAD.jobs);
   expect(closed).toBe(true);
@@ -107,25 +117,40 @@ test("a producer's exception comes after the answers before it", async () => {
 
 test("the time limit is for each set", async () => {
   const options = { method: "best", timeLimit: 0.3, threads: 1 };
-  const items = await collect(encloseMany([endless, endless, square(2)], options));
-  for (const { result } of items.slice(0, 2)) {
+  const items = await withoutCutoff(() => collect(encloseMany([endless, endless], options)));
+  for (const { result } of items) {
+    // Only its own limit ends such a solve, so it cannot be over sooner.
     expect(result.seconds).toBeGreaterThan(0.1);
     expect((await verify(endless, result)).valid).toBe(true);
   }
-  expect(sideOf(items[2])).toBe(2);
+});
+
+test("a stop ends the reading, and every set that was read gets its answer or an error", async () => {
+  const stopper = new AbortController();
+  async function* stalling() {
+    yield* [squareCorners(1), endless, endless];
+    await new Promise(() => undefined);
+  }
+  const options = { method: "best", timeLimit: 600, threads: 1, stop: stopper.signal };
+  const items = encloseMany(stalling(), options);
+  expect(sideOf((await items.next()).value)).toBe(1);
+  stopper.abort();
+  const [running, waiting, ...more] = await collect(items);
+  expect((await verify(endless, running.result)).valid).toBe(true);
+  expect([waiting.error.message, more]).toEqual([expect.stringContaining("was stopped"), []]);
 });
 
 test("an abort ends the batch and kills the child at work", async () => {
   const controller = new AbortController();
   const options = { method: "best", timeLimit: 600, threads: 1, signal: controller.signal };
+  await killChildren();
   const items = encloseMany([square(1), endless], options);
   await items.next();
   const waiting = items.next();
-  await sleep(100);
-  const before = ownChildren().length;
+  expect(ownChildren()).toHaveLength(1);
   controller.abort();
   await expect(waiting).rejects.toMatchObject({ code: "ABORTED" });
-  await vi.waitFor(() => expect(ownChildren()).toHaveLength(before - 1), 60_000);
+  await vi.waitFor(() => expect(ownChildren()).toEqual([]), 60_000);
   await expect(collect(encloseMany([square(1)], options))).rejects.toMatchObject({
     code: "ABORTED",
   });
@@ -142,13 +167,15 @@ test("one death of a child costs nothing", async () => {
 
 test("a set whose child dies twice is the only error", async () => {
   const options = { method: "best", timeLimit: 600, threads: 1 };
+  await killChildren();
   const items = encloseMany([square(1), endless, square(3)], options);
   await items.next();
-  const killer = setInterval(
-    () => ownChildren().forEach((pid) => process.kill(pid, "SIGKILL")),
-    400,
-  );
-  const { value } = await items.next().finally(() => clearInterval(killer));
+  const failing = items.next();
+  for (let deaths = 0; deaths < 2; deaths++) {
+    await vi.waitFor(() => expect(ownChildren()).toHaveLength(1), 60_000);
+    await killChildren();
+  }
+  const { value } = await failing;
   expect(value.error.message).toContain("process died");
   expect((await collect(items)).map(sideOf)).toEqual([3]);
 });

@@ -42,11 +42,11 @@ export async function collect(items) {
   return all;
 }
 
-/** This process's living pool children. */
-export function ownChildren() {
+/** A process's living pool children. */
+export function ownChildren(parent = process.pid) {
   return execFileSync("ps", ["-A", "-ww", "-o", "ppid=,pid=,args="], { encoding: "utf8" })
     .split("\n")
     .map((row) => row.trim().split(/\s+/))
-    .filter((row) => Number(row[0]) === process.pid && row.at(-1) === CHILD_FLAG)
+    .filter((row) => Number(row[0]) === parent && row.at(-1) === CHILD_FLAG)
     .map((row) => Number(row[1]));
 }

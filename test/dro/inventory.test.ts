@@ -7,7 +7,7 @@ import { inventoryProblem, randomInventory, solveDro } from "../../src/dro/index
 import { symmetricEigen } from "../../src/linalg/lapack.js";
 import { packagePath } from "../../src/core/package-root.js";
 import { createRandom } from "../../src/core/random.js";
-import { hasShared, sharedJson } from "../support/shared.js";
+import { referenceCases } from "../support/cases.js";
 import { range } from "./problems.js";
 
 const input = { demand: { mean: [3, 4], deviation: 1, lower: 0, upper: 10 }, stockoutCost: 5 };
@@ -37,8 +37,8 @@ test("instances are plain data and follow the seed", () => {
   expect(problem.firstStage.t.at(-1)).toBe(30);
 });
 
-test.skipIf(!hasShared)("the generator states the model as the references do", () => {
-  const [{ problem }] = sharedJson("cases/dro.json");
+test("the generator states the model as the references do", () => {
+  const [{ problem }] = referenceCases("dro");
   const { ambiguity, constructors } = problem;
   expect({ ...randomInventory({ products: 2 }), ambiguity, constructors }).toEqual(problem);
 });

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { inventoryProblem, randomInventory, solveDro } from "../../src/dro/index.js";
 import { standInLibrary } from "../support/mosek.js";
-import { sharedJson } from "../support/shared.js";
+import { referenceCases } from "../support/cases.js";
 import {
   ball,
   box,
@@ -37,7 +37,7 @@ async function expectOptimum(problem, options, truth) {
 }
 
 describe.each(["auto", "csdp"])("on the solver %s", (solver) => {
-  for (const { name, problem, objective } of sharedJson("cases/dro.json")) {
+  for (const { name, problem, objective } of referenceCases("dro")) {
     test.each(Object.keys(objective))(`${name} has the reference objective for %s`, async (key) => {
       const result = await expectOptimum(problem, { ...VARIANTS[key], solver }, objective[key]);
       expect(result.solver).toBe(solver === "auto" ? "newton" : solver);

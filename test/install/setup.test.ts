@@ -12,6 +12,7 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { buildSync } from "esbuild";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { adviceFor } from "../../scripts/setup/advice.mjs";
 import { Stamp } from "../../scripts/setup/stamp.mjs";
@@ -130,6 +131,42 @@ test.skipIf(!existsSync(archive))("a CSDP that calls only its own functions is r
     int main() { easy_sdp(); }`;
   compile(caller, ["-lsdp", "-Wl,-rpath,vendor/lib", "-ocaller"]);
   expect(spawnSync("./caller", { cwd: root }).status).toBe(42);
+});
+
+describe.skipIf(!existsSync(archive))("the probe of CSDP", () => {
+  const setUp = () =>
+    node([
+      "-e",
+      `require("./scripts/setup/relink.mjs").ensureReplaceableCsdp();
+       require("./scripts/setup/probe.mjs").requireWorkingCsdp();`,
+    ]);
+  beforeEach(() => {
+    copy("scripts");
+    mkdirSync(join(root, "vendor/lib"), { recursive: true });
+  });
+
+  test("passes a static library, once it is made a shared one", () => {
+    cpSync(archive, join(root, "vendor/lib/libsdp.a"));
+    expect(setUp()).toMatchObject({ status: 0, stderr: expect.stringContaining("linking a copy") });
+  });
+
+  test("names a symbol that only loading would miss", () => {
+    const input = `extern "C" { void initparams(); void absent(); void initsoln() {}
+      void easy_sdp() { initparams(); absent(); } }`;
+    const flags = ["-x", "c++", "-", "-shared", "-fPIC", "-ovendor/lib/libsdp.so"];
+    execFileSync("c++", flags, { cwd: root, input });
+    expect(setUp()).toMatchObject({ status: 1, stderr: expect.stringContaining("symbol: absent") });
+  });
+});
+
+test.each(["esm", "cjs"])("a bundle as %s says to mark the package external", (format) => {
+  const contents = `import { enclose, unitCube } from "./dist/index.js";
+    enclose(unitCube(2)).catch((error) => console.log(error.code, error.message));`;
+  const outfile = join(root, format === "esm" ? "bundle.mjs" : "bundle.cjs");
+  const stdin = { contents, resolveDir: packagePath() };
+  buildSync({ stdin, outfile, format, bundle: true, platform: "node", logLevel: "error" });
+  const { stdout } = node([outfile], { ...process.env, LOEWNER_ADDON: undefined });
+  expect(stdout).toMatch(/^SOLVER_UNAVAILABLE .*--external:loewner/);
 });
 
 test("without a build, every entry point names the remedy", () => {

@@ -13,16 +13,19 @@ import { packagePath } from "../../src/core/package-root.js";
 import { CHILD_FLAG } from "../../src/runtime/pool/protocol.js";
 import { solveSdp } from "../../src/solvers/sdp/sdp.js";
 import { blockSdp, cycleTheta, tiny } from "../solvers/sdp/problems.js";
+import { withoutCutoff } from "../support/clock.js";
 
-/** Takes many seconds, in short iterations. No test lets it finish. */
-const slow = blockSdp(
-  [900],
-  new Array(900).fill(1),
-  range(900).flatMap((i) => [
-    [1 + i, 0, i, i, 1],
-    [0, 0, Math.floor(i / 3), i, Math.sin(i)],
-  ]),
-);
+const maxCut = (order) =>
+  blockSdp(
+    [order],
+    new Array(order).fill(1),
+    range(order).flatMap((i) => [
+      [1 + i, 0, i, i, 1],
+      [0, 0, Math.floor(i / 3), i, Math.sin(i)],
+    ]),
+  );
+/** Takes many seconds. No test lets it finish. */
+const slow = maxCut(900);
 
 const folder = mkdtempSync(join(tmpdir(), "loewner-pool-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -128,10 +131,11 @@ test("a signal aborts a solve before it starts, in the queue and while it runs",
   await expectWorking();
 });
 
-test("a time limit ends a solve with its iterate, or by force if an iteration overruns", async () => {
-  const outcome = await solveSdp(slow, { timeLimit: 0.2, threads: 1 }).catch((error) => error);
-  if (outcome instanceof Error) expect(outcome.details).toEqual({ timedOut: true });
-  else expect(outcome).toMatchObject({ status: "stopped", y: { length: 900 } });
+test("a stop ends a solve with its iterate", async () => {
+  const outcome = await withoutCutoff(() =>
+    solveSdp(slow, { stop: AbortSignal.abort(), threads: 1 }),
+  );
+  expect(outcome).toMatchObject({ status: "stopped", y: { length: 900 } });
 });
 
 test("a child that hangs is killed after the time limit", async () => {

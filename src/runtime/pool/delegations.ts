@@ -1,5 +1,6 @@
 // The parent's side of the tasks that one child asks to have run in another process.
 
+import { setMaxListeners } from "node:events";
 import type { Context } from "../../core/context.js";
 import { type Call, reportOn, type ToChild, type ToParent } from "./protocol.js";
 import { Seats } from "./seats.js";
@@ -9,16 +10,22 @@ export type RunDelegated = (call: Call, context: Context, lent: Seats) => Promis
 export class Delegations {
   private readonly running = new Map<number, AbortController>();
   private readonly lent = new Seats(1);
+  /** The caller's own signal would warn of too many listeners. */
+  private readonly stopper = new AbortController();
 
   constructor(
-    private readonly context: Context,
     private readonly run: RunDelegated,
     private readonly send: (message: ToChild) => void,
-  ) {}
+  ) {
+    setMaxListeners(0, this.stopper.signal);
+  }
 
   start({ id, call, grant, stoppable }: ToParent & { kind: "delegate" }): void {
     const controller = new AbortController();
-    const signals = { signal: controller.signal, stop: stoppable ? this.context.stop : undefined };
+    const signals = {
+      signal: controller.signal,
+      stop: stoppable ? this.stopper.signal : undefined,
+    };
     this.running.set(id, controller);
     void reportOn(
       (context) => this.run(call, { ...context, ...signals }, this.lent),
@@ -29,6 +36,10 @@ export class Delegations {
         this.send({ kind: "relay", id, report });
       },
     );
+  }
+
+  stop(): void {
+    this.stopper.abort();
   }
 
   withdraw(id: number): void {

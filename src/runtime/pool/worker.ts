@@ -99,11 +99,14 @@ export class PoolWorker {
       this.socket?.ref();
       this.send({ kind: "run", call, grant: grantOf(context) });
       const watchdog = new Watchdog(context, call.windsUp ?? false, fail);
-      const delegations = new Delegations(context, runDelegated, (message) => this.send(message));
+      const delegations = new Delegations(runDelegated, (message) => this.send(message));
       const releases = [
         () => watchdog.cancel(),
         () => delegations.withdrawAll(),
-        whenAborted(context.stop, () => this.stop()),
+        whenAborted(context.stop, () => {
+          this.stop();
+          delegations.stop();
+        }),
         whenAborted(context.signal, () => fail(abortError())),
       ];
     });

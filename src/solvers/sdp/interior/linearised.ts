@@ -1,4 +1,4 @@
-// One piece of the optimality condition XZ = μI, linearised at an iterate in the HKM direction.
+// One tile of the optimality condition XZ = μI, linearised at an iterate in the HKM direction.
 
 import {
   cholesky,
@@ -10,14 +10,14 @@ import {
 } from "../../../linalg/lapack.js";
 import { identity, type Matrix, scaleRows, symmetrise } from "../../../linalg/matrix.js";
 import type { Rows } from "../../../linalg/affine-rows.js";
-import type { Piece } from "./pieces.js";
+import type { Tile } from "./tiles.js";
 
 /** With more nonzeros than this, BLAS is quicker than skipping the zeros. */
 const SPARSE_SHARE = 0.04;
 
-/** Every array is a whole flat matrix, of which only the piece's own part is touched. */
+/** Every array is a whole flat matrix, of which only the tile's own part is touched. */
 export interface Linearised {
-  /** The piece's term of the Schur complement: tr(FᵢXFⱼZ⁻¹). */
+  /** The tile's term of the Schur complement: tr(FᵢXFⱼZ⁻¹). */
   schur(): Matrix;
   /** target += weight·Z⁻¹ */
   addInverse(target: Float64Array, weight: number): void;
@@ -30,18 +30,18 @@ export interface Linearised {
 }
 
 /** Nothing if rounding has taken the iterate out of the cone. */
-export function linearise(piece: Piece, X: Float64Array, Z: Float64Array): Linearised | undefined {
-  if (piece.isDiagonal) return new DiagonalPiece(piece, X, Z);
-  const [rootX, rootZ] = [X, Z].map((flat) => cholesky(partOf(piece, flat)));
+export function linearise(tile: Tile, X: Float64Array, Z: Float64Array): Linearised | undefined {
+  if (tile.isDiagonal) return new DiagonalTile(tile, X, Z);
+  const [rootX, rootZ] = [X, Z].map((flat) => cholesky(entriesOf(tile, flat)));
   if (!rootX || !rootZ) return undefined;
-  const unit = identity(piece.order);
-  return new MatrixPiece(piece, X, rootZ, {
+  const unit = identity(tile.order);
+  return new MatrixTile(tile, X, rootZ, {
     X: solveLower(rootX, unit),
     Z: solveLower(rootZ, unit),
   });
 }
 
-function partOf({ order, offset, length }: Piece, flat: Float64Array): Matrix {
+function entriesOf({ order, offset, length }: Tile, flat: Float64Array): Matrix {
   return { rows: order, cols: order, data: flat.subarray(offset, offset + length) };
 }
 
@@ -69,21 +69,21 @@ function pull(product: number, low: number, high: number): number {
   return product < low ? low - product : Math.max(-high, Math.min(0, high - product));
 }
 
-class DiagonalPiece implements Linearised {
+class DiagonalTile implements Linearised {
   private readonly start: number;
   private readonly end: number;
 
   constructor(
-    private readonly piece: Piece,
+    private readonly tile: Tile,
     private readonly X: Float64Array,
     private readonly Z: Float64Array,
   ) {
-    this.start = piece.offset;
-    this.end = piece.offset + piece.length;
+    this.start = tile.offset;
+    this.end = tile.offset + tile.length;
   }
 
   schur(): Matrix {
-    const { A, rows, work } = this.piece;
+    const { A, rows, work } = this.tile;
     const [weighted] = work;
     for (let p = 0, e = 0; p < A.rows; p++) {
       const weight = Math.sqrt(this.X[this.start + rows[p]] / this.Z[this.start + rows[p]]);
@@ -119,12 +119,12 @@ class DiagonalPiece implements Linearised {
   }
 }
 
-class MatrixPiece implements Linearised {
+class MatrixTile implements Linearised {
   private readonly inverse: Matrix;
 
   /** `whiteners` are the inverses of the Cholesky factors. */
   constructor(
-    private readonly piece: Piece,
+    private readonly tile: Tile,
     private readonly X: Float64Array,
     private readonly rootZ: Matrix,
     private readonly whiteners: Record<"X" | "Z", Matrix>,
@@ -133,8 +133,8 @@ class MatrixPiece implements Linearised {
   }
 
   schur(): Matrix {
-    const { order: n, rows, cols, A, sparse, work } = this.piece;
-    const [X, W] = [partOf(this.piece, this.X).data, this.inverse.data];
+    const { order: n, rows, cols, A, sparse, work } = this.tile;
+    const [X, W] = [entriesOf(this.tile, this.X).data, this.inverse.data];
     const count = rows.length;
     const [kernel, half, result] = work;
     for (let p = 0; p < count; p++) {
@@ -157,15 +157,15 @@ class MatrixPiece implements Linearised {
   }
 
   addInverse(target: Float64Array, weight: number): void {
-    const { data } = partOf(this.piece, target);
+    const { data } = entriesOf(this.tile, target);
     for (let e = 0; e < data.length; e++) data[e] += weight * this.inverse.data[e];
   }
 
   subtractProduct(target: Float64Array, U: Float64Array, V: Float64Array): void {
-    const { piece } = this;
-    const n = piece.order;
-    const product = multiply(multiply(partOf(piece, U), partOf(piece, V)), this.inverse).data;
-    const { data } = partOf(piece, target);
+    const { tile } = this;
+    const n = tile.order;
+    const product = multiply(multiply(entriesOf(tile, U), entriesOf(tile, V)), this.inverse).data;
+    const { data } = entriesOf(tile, target);
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++) data[i * n + j] -= (product[i * n + j] + product[j * n + i]) / 2;
     }
@@ -179,8 +179,8 @@ class MatrixPiece implements Linearised {
     low: number,
     high: number,
   ): void {
-    const { piece, whiteners, rootZ } = this;
-    const product = multiply(partOf(piece, X), partOf(piece, Z));
+    const { tile, whiteners, rootZ } = this;
+    const product = multiply(entriesOf(tile, X), entriesOf(tile, Z));
     const seen = timesTranspose(transposeTimes(rootZ, product), whiteners.Z);
     const { values, vectors } = symmetricEigen(symmetrise(seen));
     const axes = multiply(vectors, whiteners.Z);
@@ -191,13 +191,13 @@ class MatrixPiece implements Linearised {
         values.map((value) => pull(value, low, high)),
       ),
     );
-    const { data } = partOf(piece, target);
+    const { data } = entriesOf(tile, target);
     symmetrise(change).data.forEach((value, e) => (data[e] += value));
   }
 
   steepness(side: "X" | "Z", direction: Float64Array): number {
     const whitener = this.whiteners[side];
-    const seen = timesTranspose(multiply(whitener, partOf(this.piece, direction)), whitener);
+    const seen = timesTranspose(multiply(whitener, entriesOf(this.tile, direction)), whitener);
     return -symmetricEigen(seen).values[0];
   }
 }

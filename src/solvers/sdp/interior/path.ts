@@ -9,7 +9,7 @@ import type { BlockSdp } from "../block-sdp.js";
 import type { Accuracy } from "../sdp.js";
 import { FrontalSystem } from "./fronts.js";
 import { linearise, type Linearised } from "./linearised.js";
-import { combine, cutIntoPieces, excess, type Pieces, totalOrder } from "./pieces.js";
+import { combine, cutIntoTiles, excess, type Tiles, totalOrder } from "./tiles.js";
 
 /** X and Z are flat: the blocks end to end, with only the diagonal of a diagonal one. */
 interface Point {
@@ -33,12 +33,12 @@ export interface PathInput {
 }
 
 interface Newton {
-  data: Pieces;
+  data: Tiles;
   c: Float64Array;
   point: Point;
   /** Σ yₖFₖ − F₀ − Z */
   drift: Float64Array;
-  parts: Linearised[];
+  equations: Linearised[];
   system: FrontalSystem;
 }
 
@@ -64,9 +64,9 @@ const MOST_REFINEMENTS = 3;
 /** The best iterate, however poor. */
 export async function followPath(input: PathInput, context: Context): Promise<PathEnd> {
   const { c } = input.problem;
-  const data = cutIntoPieces(input.problem);
+  const data = cutIntoTiles(input.problem);
   const system = new FrontalSystem(
-    data.pieces.map((piece) => piece.variables),
+    data.tiles.map((tile) => tile.variables),
     c.length,
   );
   let best: PathEnd | undefined;
@@ -109,11 +109,11 @@ async function followFrom(
     const isSpent = idle > PATIENCE || iteration === MOST_ITERATIONS || secondsLeft(context) <= 0;
     if (errorOf(best) <= input.tolerance || isSpent || !Number.isFinite(sum(errors))) return best;
 
-    const parts = data.pieces.map((piece) => linearise(piece, point.X, point.Z));
-    if (!parts.every((part) => part !== undefined)) return best;
-    if (!system.factor(parts.map((part) => part.schur()))) return best;
+    const equations = data.tiles.map((tile) => linearise(tile, point.X, point.Z));
+    if (!equations.every((equation) => equation !== undefined)) return best;
+    if (!system.factor(equations.map((equation) => equation.schur()))) return best;
     const allowed = (Math.max(input.tolerance, now.dualResidual) * (1 + norm(c))) / 10;
-    point = advance({ data, c, point, drift, parts, system }, allowed);
+    point = advance({ data, c, point, drift, equations, system }, allowed);
   }
 }
 
@@ -121,16 +121,16 @@ export function errorOf({ gap, primalResidual, dualResidual }: Accuracy): number
   return Math.max(gap / GAP_ALLOWANCE, primalResidual, dualResidual);
 }
 
-function startOf({ pieces, constant }: Pieces, count: number, size: number): Point {
+function startOf({ tiles, constant }: Tiles, count: number, size: number): Point {
   const X = new Float64Array(constant.length);
-  for (const { isDiagonal, order, offset } of pieces) {
+  for (const { isDiagonal, order, offset } of tiles) {
     for (let i = 0; i < order; i++) X[offset + i * (isDiagonal ? 1 : order + 1)] = size;
   }
   return { y: new Float64Array(count), X, Z: X.slice() };
 }
 
 function measure(
-  data: Pieces,
+  data: Tiles,
   input: PathInput,
   point: Point,
   drift: Float64Array,
@@ -149,34 +149,35 @@ function measure(
 }
 
 function advance(newton: Newton, allowed: number): Point {
-  const { data, point, parts } = newton;
+  const { data, point, equations } = newton;
   const { X, Z } = point;
   const target = new Float64Array(X.length);
   const predicted = direction(newton, target);
-  const [forX, forZ] = stepLengths(parts, predicted, 1);
+  const [forX, forZ] = stepLengths(equations, predicted, 1);
   const [before, after] = [dot(X, Z), dot(plus(X, predicted.X, forX), plus(Z, predicted.Z, forZ))];
   const shortest = Math.min(forX, forZ);
   const centring = Math.min(1, after / before) ** CENTRING_POWER;
   const mu = (centring * before) / totalOrder(data);
-  for (const part of parts) {
-    part.addInverse(target, mu);
-    part.subtractProduct(target, predicted.X, predicted.Z);
+  for (const equation of equations) {
+    equation.addInverse(target, mu);
+    equation.subtractProduct(target, predicted.X, predicted.Z);
   }
   let step = direction(newton, target);
   const share = CAUTIOUS + (BOLD - CAUTIOUS) * shortest;
-  let lengths = stepLengths(parts, step, share);
+  let lengths = stepLengths(equations, step, share);
   // Gondzio's correctors: aim for a longer step, and mend the products that would block it.
   for (let k = 0; k < MOST_CORRECTORS && Math.min(...lengths) < CAUTIOUS; k++) {
     const [trialX, trialZ] = lengths.map((length) => Math.min(1, length + AMBITION));
     const trial = [plus(X, step.X, trialX), plus(Z, step.Z, trialZ)];
-    for (const part of parts) part.recentre(target, trial[0], trial[1], mu / BAND, mu * BAND);
+    for (const equation of equations)
+      equation.recentre(target, trial[0], trial[1], mu / BAND, mu * BAND);
     const corrected = direction(newton, target);
-    const longer = stepLengths(parts, corrected, share);
+    const longer = stepLengths(equations, corrected, share);
     if (sum(longer) <= sum(lengths)) break;
     [step, lengths] = [corrected, longer];
   }
   const refined = refine(newton, step, allowed);
-  const [alongX, alongZ] = refined === step ? lengths : stepLengths(parts, refined, share);
+  const [alongX, alongZ] = refined === step ? lengths : stepLengths(equations, refined, share);
   return {
     y: plus(point.y, refined.y, alongZ),
     X: plus(X, refined.X, alongX),
@@ -186,9 +187,9 @@ function advance(newton: Newton, allowed: number): Point {
 
 /** The step with X + ΔX + X ΔZ Z⁻¹ = target. */
 function direction(newton: Newton, target: Float64Array): Point {
-  const { data, c, point, drift, parts } = newton;
+  const { data, c, point, drift, equations } = newton;
   const X = plus(target, point.X, -1);
-  for (const part of parts) part.subtractProduct(X, point.X, drift);
+  for (const equation of equations) equation.subtractProduct(X, point.X, drift);
   return cancel(
     newton,
     { y: new Float64Array(c.length), X, Z: drift },
@@ -197,17 +198,21 @@ function direction(newton: Newton, target: Float64Array): Point {
 }
 
 /** Changes a step so that X + ΔX no longer misses its equations by `miss`. */
-function cancel({ data, point, parts, system }: Newton, step: Point, miss: Float64Array): Point {
+function cancel(
+  { data, point, equations, system }: Newton,
+  step: Point,
+  miss: Float64Array,
+): Point {
   const correction = system.solve(miss);
   const change = combine(data, correction);
   const X = step.X.slice();
-  for (const part of parts) part.subtractProduct(X, point.X, change);
+  for (const equation of equations) equation.subtractProduct(X, point.X, change);
   return { y: plus(step.y, correction, 1), X, Z: plus(step.Z, change, 1) };
 }
 
 /** Near the optimum the Schur complement is ill conditioned, and one solve leaves too much. */
 function refine(newton: Newton, step: Point, allowed: number): Point {
-  for (let round = 0; round < MOST_REFINEMENTS; round++) {
+  for (let pass = 0; pass < MOST_REFINEMENTS; pass++) {
     const miss = excess(newton.data, plus(newton.point.X, step.X, 1), newton.c);
     if (norm(miss) <= allowed) break;
     step = cancel(newton, step, miss);
@@ -216,12 +221,12 @@ function refine(newton: Newton, step: Point, allowed: number): Point {
 }
 
 /** For X and for Z: `share` of the way to the cone's boundary, and at most 1. */
-function stepLengths(parts: Linearised[], step: Point, share: number): number[] {
+function stepLengths(equations: Linearised[], step: Point, share: number): number[] {
   return (["X", "Z"] as const).map(
     (side) =>
       share /
       largest(
-        parts.map((part) => part.steepness(side, step[side])),
+        equations.map((equation) => equation.steepness(side, step[side])),
         share,
       ),
   );

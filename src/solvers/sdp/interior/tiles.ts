@@ -1,18 +1,18 @@
-// A block SDP as small dense pieces: each matrix block, and runs of scalar rows with like variables.
+// A block SDP as small dense tiles: each matrix block, and runs of scalar rows with like variables.
 
 import { requireMemory } from "../../../core/limits.js";
 import { type Matrix, range, sum, zeros } from "../../../linalg/matrix.js";
 import { buildRows, type Rows } from "../../../linalg/affine-rows.js";
 import type { BlockSdp } from "../block-sdp.js";
 
-/** X and Z are flat arrays, in which a piece has `length` numbers from `offset` on. */
-export interface Piece {
+/** X and Z are flat arrays, in which a tile has `length` numbers from `offset` on. */
+export interface Tile {
   isDiagonal: boolean;
   order: number;
   offset: number;
   length: number;
   variables: Int32Array;
-  /** Entry (rows[p], cols[p]) of Σ yₖFₖ is row p of `A` times the piece's variables. */
+  /** Entry (rows[p], cols[p]) of Σ yₖFₖ is row p of `A` times the tile's variables. */
   rows: Int32Array;
   cols: Int32Array;
   A: Matrix;
@@ -24,8 +24,8 @@ export interface Piece {
   work: Matrix[];
 }
 
-export interface Pieces {
-  pieces: Piece[];
+export interface Tiles {
+  tiles: Tile[];
   /** F₀, flat. */
   constant: Float64Array;
 }
@@ -33,7 +33,7 @@ export interface Pieces {
 /** A run of scalar rows is stored densely while that takes at most this many times its entries. */
 const PADDING = 1.3;
 
-export function cutIntoPieces(problem: BlockSdp): Pieces {
+export function cutIntoTiles(problem: BlockSdp): Tiles {
   const { blockSizes, matrix, block, row, col, value } = problem;
   const offsets = [0];
   for (const size of blockSizes) offsets.push(offsets.at(-1)! + (size < 0 ? -size : size * size));
@@ -50,7 +50,7 @@ export function cutIntoPieces(problem: BlockSdp): Pieces {
 
   const slots = new Int32Array(problem.c.length).fill(-1);
   let stored = 0;
-  const pieceAt = (offset: number, order: number, isDiagonal: boolean): Piece => {
+  const tileAt = (offset: number, order: number, isDiagonal: boolean): Tile => {
     const length = isDiagonal ? order : order * order;
     const used = range(length).filter((p) => entries[offset + p]);
     const variables: number[] = [];
@@ -89,15 +89,15 @@ export function cutIntoPieces(problem: BlockSdp): Pieces {
     };
   };
 
-  const pieces = Array.from(blockSizes).flatMap((size, b) => {
-    if (size > 0) return [pieceAt(offsets[b], size, false)];
+  const tiles = Array.from(blockSizes).flatMap((size, b) => {
+    if (size > 0) return [tileAt(offsets[b], size, false)];
     const patterns = range(-size).map((i) => entries[offsets[b] + i] ?? []);
     const starts = findRuns(patterns, matrix);
     return starts.map((start, r) =>
-      pieceAt(offsets[b] + start, (starts[r + 1] ?? -size) - start, true),
+      tileAt(offsets[b] + start, (starts[r + 1] ?? -size) - start, true),
     );
   });
-  return { pieces, constant };
+  return { tiles, constant };
 }
 
 /** Where each run starts. A row that shares few variables with a run would only widen it. */
@@ -128,9 +128,9 @@ function findRuns(patterns: number[][], matrix: Int32Array): number[] {
 }
 
 /** Σ yₖFₖ, flat. */
-export function combine({ pieces, constant }: Pieces, y: Float64Array): Float64Array {
+export function combine({ tiles, constant }: Tiles, y: Float64Array): Float64Array {
   const result = new Float64Array(constant.length);
-  for (const { isDiagonal, order, offset, rows, cols, sparse, sources } of pieces) {
+  for (const { isDiagonal, order, offset, rows, cols, sparse, sources } of tiles) {
     const { start, value } = sparse;
     const stride = isDiagonal ? 0 : order;
     for (let p = 0; p < rows.length; p++) {
@@ -144,10 +144,10 @@ export function combine({ pieces, constant }: Pieces, y: Float64Array): Float64A
 }
 
 /** tr(FₖX) − cₖ for each k. */
-export function excess({ pieces }: Pieces, X: Float64Array, c: Float64Array): Float64Array {
+export function excess({ tiles }: Tiles, X: Float64Array, c: Float64Array): Float64Array {
   const result = new Float64Array(c.length);
   for (let k = 0; k < c.length; k++) result[k] = -c[k];
-  for (const { isDiagonal, order, offset, rows, cols, sparse, sources } of pieces) {
+  for (const { isDiagonal, order, offset, rows, cols, sparse, sources } of tiles) {
     const { start, value } = sparse;
     const stride = isDiagonal ? 0 : order;
     for (let p = 0; p < rows.length; p++) {
@@ -159,6 +159,6 @@ export function excess({ pieces }: Pieces, X: Float64Array, c: Float64Array): Fl
   return result;
 }
 
-export function totalOrder({ pieces }: Pieces): number {
-  return sum(pieces.map(({ order }) => order));
+export function totalOrder({ tiles }: Tiles): number {
+  return sum(tiles.map(({ order }) => order));
 }
