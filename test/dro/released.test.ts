@@ -15,7 +15,7 @@ test("a policy stored by version 0.1.0 opens, and meets the constraints on its c
   for (const { set, ellipsoid } of stored.cells) {
     for (const xi of verticesOf(set)) {
       expect(Ellipsoid.fromJSON(ellipsoid).contains(xi)).toBe(true);
-      expect(leastSlack(problem, { x: stored.x, policy }, xi)).toBeGreaterThan(-1e-4);
+      expect(leastSlack(problem, stored.x, policy.evaluate(xi), xi)).toBeGreaterThan(-1e-4);
     }
   }
 });
