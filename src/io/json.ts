@@ -1,6 +1,7 @@
 import { invalidInput, type LoewnerError } from "../core/errors.js";
 import { asBuffer, decodeText } from "./encoding.js";
 import { inputName, type Path, readBytes } from "./files.js";
+import { gunzipped } from "./gzip.js";
 import { quote } from "./text/lines.js";
 import { requireHeap } from "./size-checks.js";
 
@@ -10,7 +11,8 @@ const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])|true|false
 const SPACE = /[ \t\r\n]*/y;
 
 export async function readJson(path: Path): Promise<unknown> {
-  return parseJson(await readBytes(path), inputName(path));
+  const name = inputName(path);
+  return parseJson(await gunzipped(await readBytes(path), name), name);
 }
 
 /** `name` stands for the file in messages. */

@@ -1,14 +1,14 @@
 // Finds a file's format and runs its reader. All but the JSON and cdd readers load on demand.
 
 import { invalidInput, LoewnerError } from "../core/errors.js";
-import { LIMITS } from "../core/limits.js";
 import type { NamedArrays } from "./arrays/stored-array.js";
 import { readCdd } from "./cdd/cdd.js";
-import { asBuffer, binaryKind, decodeText } from "./encoding.js";
+import { asBuffer, decodeText } from "./encoding.js";
+import { gunzipped } from "./gzip.js";
 import { readJsonSet } from "./json-set.js";
 import type { Format, Reading, Request } from "./reading.js";
 import { binaryFormat, markedFormat, promisedFormat } from "./recognise.js";
-import { checkFileSize, fileTooLarge } from "./size-checks.js";
+import { checkFileSize } from "./size-checks.js";
 
 type Content = Buffer | string;
 
@@ -25,14 +25,6 @@ export async function readContent(
     throw invalidInput(`"variable" applies to .npz and .mat files, and ${name} is neither.`);
   }
   return { format, ...(await read(content, format, request)) };
-}
-
-async function gunzipped(bytes: Buffer, name: string): Promise<Buffer> {
-  if (binaryKind(bytes) !== "gzip") return bytes;
-  const { peek, unpack } = await import("./arrays/binary.js");
-  const kind = binaryKind(peek(bytes, "gzip")) ? "binary" : "text";
-  const limit = kind === "text" ? LIMITS.textFileBytes : LIMITS.binaryFileBytes;
-  return unpack(bytes, "gzip", name, limit, fileTooLarge(kind, name));
 }
 
 /** Text comes back decoded. A table is what is left when no other format claims the file. */

@@ -3,6 +3,7 @@ import { type Fields, readObject } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { binaryKind } from "./encoding.js";
 import { inputName, type Path, readBytes, readPath, writePieces } from "./files.js";
+import { gunzipped } from "./gzip.js";
 import { parseJson } from "./json.js";
 import { jsonPieces, parseInPieces } from "./json/in-pieces.js";
 
@@ -28,7 +29,7 @@ export function writeJson(path: Path, result: object): Promise<void> {
 /** A result as plain data, from either kind of file that `writeResult` writes. */
 export async function readResult(path: Path): Promise<Fields> {
   const name = inputName(path);
-  const bytes = await readBytes(path, "binary");
+  const bytes = await gunzipped(await readBytes(path, "binary"), name);
   const json =
     binaryKind(bytes) === "zip" ? (await import("./result-npz.js")).resultJson(bytes, name) : bytes;
   const isLarge = json.length > LARGE_BYTES && json.toString("latin1", 0, 2) === '{"';

@@ -15,9 +15,14 @@ import type {
   ZonotopeSet,
 } from "./types.js";
 
-/** S x ≤ t */
-export function polytope(S: MatrixInput, t: VectorInput, equalities?: RowsInput): PolytopeSet {
-  return { type: "polytope", S, t, ...(equalities && { equalities }) };
+/** S x ≤ t, with the equalities and within the bounds if they are given. */
+export function polytope(
+  S: MatrixInput,
+  t: VectorInput,
+  equalities?: RowsInput,
+  bounds?: Pick<PolytopeSet, "lower" | "upper">,
+): PolytopeSet {
+  return { type: "polytope", S, t, ...(equalities && { equalities }), ...bounds };
 }
 
 /** ‖A x + b‖ ≤ 1, or an object with `center` and `shape`, such as a result's ellipsoid. */

@@ -3,7 +3,7 @@ import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { parseSet } from "../../src/io/index.js";
 import { npyHeader } from "../../src/io/arrays/npy.js";
-import { expectRefusal, fixture } from "./support.js";
+import { expectRefusal, fixture, numberedRows } from "./support.js";
 
 const points = [
   [0, 1],
@@ -31,11 +31,17 @@ test.each([
     "unnamed.npz",
     "points.mat",
   ].map((name) => [name, { type: "points", points }]),
-  ...["polytope.npz", "compressed.npz", "polytope.mat", "sparse.mat"].map((name) => [
-    name,
-    { S, t },
-  ]),
+  ...[
+    "polytope.npz",
+    "compressed.npz",
+    "zip64.npz",
+    "polytope.mat",
+    "sparse.mat",
+    "polytope-v7.3.mat",
+  ].map((name) => [name, { S, t }]),
   ["linprog.npz", BOUNDED],
+  ["linprog-none.npz", { S: BOUNDED.S, t: BOUNDED.t }],
+  ["linprog-pair.npz", { S: [...S, [-1, 0], [0, -1]], t: [...t, 3, 3] }],
   ["struct.mat", BOUNDED],
   ["zonotope.npz", { type: "zonotope", center: [1, 2], generators: points }],
   [
@@ -90,6 +96,8 @@ test.each([
   ["complex.mat", /A in complex.mat is not a real matrix/],
   ["half-pair.mat", /Aeq .* has no beq/],
   ["two-sets.mat", /several sets, in first, second/],
+  ["other-A.mat", /model.A .* disagrees with S/],
+  ["cvxopt.npz", /has G, h, which would change the set/],
   ["version4.mat", /-v7/],
 ])("refuses %s", (name, message) => expectRefusal(parseSet(fixture(name), { name }), message));
 
@@ -131,4 +139,57 @@ test("refuses huge declared sizes before it allocates them", async () => {
 test("refuses a MAT variable that is given twice", () => {
   const bytes = fixture("polytope.mat");
   return expectRefusal(parseSet(Buffer.concat([bytes, bytes.subarray(128)])), /several arrays/);
+});
+
+test.each(["coupled.mat", "coupled-v7.3.mat"])(
+  "%s has dxdt, and E and D as coordinates",
+  async (name) => {
+    const { set, labels, warnings } = await parseSet(fixture(name), { sparse: true });
+    expect([set.lower, set.upper]).toEqual([
+      [0, 0, -1],
+      [4, 5, 1],
+    ]);
+    const { inequalities, equalities } = numberedRows(set);
+    expect(equalities).toEqual([[1, -1, 2, 0.5]]);
+    expect(inequalities[0]).toEqual([-1, -1, -3, -6]);
+    expect([labels, warnings]).toEqual([["in", "out", "pool"], []]);
+  },
+);
+
+test("an A that goes on below S is the whole system", async () => {
+  const { inequalities, equalities } = numberedRows((await parseSet(fixture("longer-A.mat"))).set);
+  expect([equalities, inequalities[0]]).toEqual([[[1, -1, 0]], [1, 1, 3]]);
+});
+
+test.each([
+  "cobra.mat",
+  "box.mat",
+  "struct.mat",
+  "linprog.npz",
+  "coupled.mat",
+  "sparse.mat",
+  "mostly-zero.mat",
+])("the rows of %s have the same numbers, sparse or not", async (name) => {
+  const [rows, apart] = await Promise.all(
+    [false, true].map((sparse) => parseSet(fixture(name), { sparse })),
+  );
+  expect(JSON.stringify(numberedRows(apart.set))).toBe(JSON.stringify(numberedRows(rows.set)));
+});
+
+test("a matrix that is stored dense but is mostly zero comes sparse", async () => {
+  const { set } = await parseSet(fixture("mostly-zero.mat"), { sparse: true, flat: true });
+  expect(set.equalities.S.value).toEqual(new Float64Array(300).fill(1));
+});
+
+test("relaxes integer variables with a warning", async () => {
+  const { set, warnings } = await parseSet(fixture("integers.npz"));
+  expect(set).toMatchObject({ S, t });
+  expect(warnings).toEqual([expect.stringMatching(/relaxed 1 variable from integers/)]);
+});
+
+test("takes x, y and z from a scan's records, or the fields that are chosen", async () => {
+  const { set, labels, warnings } = await parseSet(fixture("scan.npy"));
+  expect(set.points).toEqual(points.map((point) => [...point, 7]));
+  expect([labels, warnings]).toEqual([["x", "y", "z"], [expect.stringMatching(/not rgb/)]]);
+  expect((await parseSet(fixture("scan.npy"), { columns: "x,y" })).set.points).toEqual(points);
 });

@@ -53,6 +53,12 @@ describe("inequalities", () => {
     });
   });
 
+  test("nonnegative after end is ignored, as lrs and cdd ignore it", async () => {
+    const { set, warnings } = await parseSet(file("", "3 3 rational", ROWS, "nonnegative"));
+    expect(set).toEqual({ type: "polytope", S, t });
+    expect(warnings).toEqual([expect.stringMatching(/line 8: "nonnegative" after "end"/)]);
+  });
+
   test("nonnegative adds its rows last", async () => {
     const { set } = await parseSet(file("nonnegative", "3 3 rational", ROWS));
     expect(set).toMatchObject({ S: [...S, [-1, 0], [0, -1]], t: [...t, 0, 0] });
@@ -112,6 +118,12 @@ describe("vertices", () => {
     const text = file("V-representation", "2 3 integer", rows, tail);
     const { details } = await expectRefusal(parseSet(text), /unbounded/, "UNBOUNDED_SET");
     expect(details.direction).toEqual([expect.closeTo(0.6, 14), expect.closeTo(-0.8, 14)]);
+  });
+
+  test("passes over lrs's printslack lines", async () => {
+    const rows = "slack ineq: 1  2 \n 1 0 0\nV#2 R#0 B#2 h=1\nslack ineq:\n 1 3 4";
+    const { set, warnings } = await parseSet(file("V-representation", "***** 3 rational", rows));
+    expect([set.points.flat(), warnings]).toEqual([[0, 0, 3, 4], []]);
   });
 
   test("a zonotope", async () => {

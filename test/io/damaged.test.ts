@@ -3,6 +3,9 @@ import { expect, test } from "vitest";
 import { LoewnerError } from "../../src/core/errors.js";
 import { parseSdpa, parseSet } from "../../src/io/index.js";
 import { parseNpy } from "../../src/io/arrays/npy.js";
+import { npzMembers } from "../../src/io/arrays/npz.js";
+import { toNormalForm } from "../../src/sets/read-set.js";
+import { BINARY_MESHES, MODELS, TEXT_MESHES } from "./samples.js";
 import { fixture } from "./support.js";
 
 const RUNS = Number(process.env.LOEWNER_DAMAGE_RUNS ?? 250);
@@ -49,7 +52,7 @@ const damage = (sample) =>
     }, Buffer.from(sample)),
   );
 
-const survives = (sample, parse) =>
+const survives = (sample, parse, numRuns = RUNS) =>
   fc.assert(
     fc.asyncProperty(damage(sample), async (bytes) => {
       try {
@@ -58,7 +61,7 @@ const survives = (sample, parse) =>
         if (!(error instanceof LoewnerError)) throw error;
       }
     }),
-    { numRuns: RUNS },
+    { numRuns },
   );
 
 const TEXTS = {
@@ -95,6 +98,54 @@ test.each([...Object.keys(TEXTS), ...BINARIES])(
       expect(numbers.every(Number.isFinite)).toBe(true);
     }),
 );
+
+const SAMPLES = {
+  ...MODELS,
+  ...TEXT_MESHES,
+  ...BINARY_MESHES,
+  "a.mtx": "%%MatrixMarket matrix coordinate real symmetric\n% a\n3 3 2\n1 1 2.5\n3 1 -1\n",
+  "linprog.json":
+    '{"A_ub": [[1, "2"]], "b_ub": [Infinity], "A_eq": null, "bounds": [[0, null], [1, 2]]}',
+  ...Object.fromEntries(
+    ["scan.npy", "zip64.npz", "coupled.mat", "coupled-v7.3.mat"].map((name) => [
+      name,
+      fixture(name),
+    ]),
+  ),
+};
+
+test.each(Object.keys(SAMPLES))("a damaged %s gives a sound set or a LoewnerError", (name) =>
+  survives(
+    SAMPLES[name],
+    async (bytes) => {
+      const { set, format } = await parseSet(bytes, { name, sparse: true });
+      if (format !== "json") expect(() => toNormalForm(set)).not.toThrow();
+    },
+    // Each v7.3 file starts a thread and loads the HDF5 library.
+    name.includes("v7.3") ? Math.ceil(RUNS / 100) : RUNS,
+  ),
+);
+
+test("a damaged pickle gives numbers or a LoewnerError", () =>
+  survives(npzMembers(fixture("linprog-none.npz"), "").get("bounds")(), (bytes) =>
+    parseNpy(bytes, "a.npy"),
+  ));
+
+test.each([
+  ...Object.keys(MODELS),
+  "a.ply",
+  "a.off",
+  "a.stl",
+  ...Object.keys(BINARY_MESHES),
+  "a.mtx",
+])("%s is refused if it is cut short", async (name) => {
+  const bytes = Buffer.from(SAMPLES[name]);
+  const { set } = await parseSet(bytes, { name });
+  for (let length = 0; length < bytes.length; length += 3) {
+    const outcome = await parseSet(bytes.subarray(0, length), { name }).catch((error) => error);
+    if (!(outcome instanceof LoewnerError)) expect(outcome.set, `${length} bytes`).toEqual(set);
+  }
+});
 
 test("a damaged .npy gives an array of its shape or a LoewnerError", () =>
   survives(fixture("float64.npy"), (bytes) => {

@@ -1,9 +1,19 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readJson, readResult, readSet, writeFileAtomic, writeResult } from "../../src/io/index.js";
+import {
+  readJson,
+  readResult,
+  readSet,
+  writeFileAtomic,
+  writeResult,
+  writeRounded,
+} from "../../src/io/index.js";
 import { parseNpz } from "../../src/io/arrays/npz.js";
+import { jsonPieces, parseInPieces } from "../../src/io/json/in-pieces.js";
 import { LIMITS } from "../../src/core/limits.js";
 import { expectRefusal, scratchFolder } from "./support.js";
 
@@ -38,6 +48,12 @@ test.each(["result.json", "result.npz"])("%s reads back as a result and as a set
     center: [1, 2],
     shape: ellipsoid.shape,
   });
+});
+
+test("JSON may be gzipped", async () => {
+  const path = join(scratchFolder(), "result.json.gz");
+  fs.writeFileSync(path, gzipSync(JSON.stringify(result)));
+  expect([await readJson(path), await readResult(path)]).toEqual([result, result]);
 });
 
 test("a .npz stacks a list of ellipsoids", async () => {
@@ -92,3 +108,79 @@ test("pipes standard input to standard output without loading a table's parser",
   expect(run("begin\n1 2 real\n1 1\nend")).toBe("1 inequality in 1 dimension false");
   expect(run("1,2")).toBe("1 point in 2 dimensions true");
 });
+
+test("JSON in pieces is JSON", () => {
+  const odd = {
+    a: undefined,
+    b: [undefined, NaN, new Date(0)],
+    c: { toJSON: () => [1] },
+    long: Array(40_000).fill([1]),
+  };
+  expect(Buffer.concat(jsonPieces(odd)).toString()).toBe(JSON.stringify(odd));
+  fc.assert(
+    fc.property(
+      fc.jsonValue({ stringUnit: fc.constantFrom(...'a"\\,:[]{}≤') }),
+      fc.nat(12),
+      fc.nat(),
+      (value, size, cut) => {
+        const bytes = Buffer.concat(jsonPieces(value));
+        expect(bytes.toString()).toBe(JSON.stringify(value));
+        const spaced = Buffer.from(JSON.stringify(value, null, 1));
+        const damaged = bytes.filter((_, k) => k !== cut % bytes.length);
+        for (const text of [bytes, spaced, damaged]) {
+          const outcome = (parse) => {
+            try {
+              return JSON.stringify(parse());
+            } catch {
+              return "refused";
+            }
+          };
+          expect(outcome(() => parseInPieces(text, "", size))).toBe(
+            outcome(() => JSON.parse(text.toString())),
+          );
+        }
+      },
+    ),
+    { numRuns: Number(process.env.LOEWNER_TEST_RUNS ?? 200) },
+  );
+});
+
+test.each(["a.json", "a.npz", "a.ine"])(
+  "a rounded polytope reads back from %s, with its map",
+  async (name) => {
+    const set = {
+      type: "polytope",
+      S: [
+        [0.1 + 0.2, -1e-300],
+        [-1 / 3, 0],
+        [1e21, 5e-7],
+      ],
+      t: [1, Math.PI, 1e22],
+    };
+    const [origin, basis] = [
+      [1 / 7, 2, 3, 4, 5],
+      [
+        [1, 0, 0, 0, -0.5],
+        [0, 2, 0, 0, 1e-9],
+      ],
+    ];
+    const path = join(scratchFolder(), name);
+    await writeRounded(path, { set, origin, basis });
+    expect((await readSet(path)).set).toEqual(set);
+    const bytes = fs.readFileSync(path);
+    const map = {
+      "a.json": () => [JSON.parse(bytes).origin, JSON.parse(bytes).basis].flat(2),
+      "a.npz": () =>
+        ["origin", "basis"].flatMap((key) => [...parseNpz(bytes, path).get(key)().data]),
+      "a.ine": () =>
+        [...`${bytes}`.matchAll(/^\* ([-\d].*)/gm)].flatMap((line) =>
+          line[1].split(" ").map(Number),
+        ),
+    }[name]();
+    expect(map).toEqual([origin, basis].flat(2));
+    await expectRefusal(
+      writeRounded(`${path}.csv`, { set, origin, basis }),
+      /\.json, \.npz or \.ine/,
+    );
+  },
+);

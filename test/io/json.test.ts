@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { parseSet } from "../../src/io/index.js";
-import { expectRefusal } from "./support.js";
+import { expectRefusal, numberedRows } from "./support.js";
 
 const set = { S: [[1], [-1]], t: [1, 0] };
 
@@ -41,3 +41,65 @@ test("refuses options that cannot take effect", async () => {
   await expectRefusal(parseSet(JSON.stringify(set), { as: "points" }), /cannot be read as points/);
   await expectRefusal(parseSet(JSON.stringify(set), { columns: "1" }), /does not apply/);
 });
+
+test.each([
+  [
+    '{"type": "POLYTOPE", "S": [["1"], [" -1e0 "]], "t": ["1", 0]}',
+    [
+      [1, 1],
+      [-1, 0],
+    ],
+  ],
+  ['{"lower": [-Infinity], "upper": ["2"], "name": "Infinity"}', [[1, 2]]],
+  [
+    '{"S": [[2], [3]], "t": [Infinity, 4]}',
+    [
+      [0, 1],
+      [3, 4],
+    ],
+  ],
+  [
+    '{"A": {"rows": 2, "cols": 1, "row": [1, 0], "col": [0, 0], "value": ["3", 2]}, "b": ["inf", 4]}',
+    [
+      [0, 1],
+      [3, 4],
+    ],
+  ],
+  [
+    '{"c": [1], "A_ub": [[2]], "b_ub": [4], "A_eq": null, "bounds": [1, null]}',
+    [
+      [2, 4],
+      [-1, -1],
+    ],
+  ],
+  [
+    '{"A": [[2, 0]], "b": [4], "bounds": [[null, 1], [0, Infinity]]}',
+    [
+      [2, 0, 4],
+      [1, 0, 1],
+      [0, -1, 0],
+    ],
+  ],
+  [
+    '{"lb": [null, 1], "ub": [2, null]}',
+    [
+      [1, 0, 2],
+      [0, -1, -1],
+    ],
+  ],
+])("accepts %s", async (text, rows) => {
+  expect(numberedRows((await parseSet(text)).set).inequalities).toEqual(rows);
+});
+
+test("leaves text that is no number to be reported", async () => {
+  const { set } = await parseSet('{"S": [["1,5"]], "t": [""]}');
+  expect(() => numberedRows(set)).toThrow(
+    /S\[0\]\[0\] must be a finite number, but is the text "1,5"/,
+  );
+});
+
+test("refuses constraints beside linprog's that it would lose", () =>
+  expectRefusal(
+    parseSet('{"A": [[1]], "b": [1], "lb": [0], "equalities": {"S": [[1]], "t": [0]}}'),
+    /equalities, which would change the set/,
+  ));

@@ -25,7 +25,8 @@ export function readSparse(input: SparseInput, place: string): SparseMatrix {
   const value = readVector(input.value, `${place}.value`);
   const row = readIndices(input.row, `${place}.row`, value.length, rows);
   const col = readIndices(input.col, `${place}.col`, value.length, cols);
-  const order = Int32Array.from(value.keys()).sort((a, b) => row[a] - row[b] || col[a] - col[b]);
+  const given = new Int32Array(value.length).map((_, e) => e);
+  const order = sortedBy(row, rows, sortedBy(col, cols, given));
   for (let k = 1; k < order.length; k++) {
     const [a, b] = [order[k - 1], order[k]];
     // Some tools add repeated entries and others keep the last, so neither is assumed.
@@ -43,6 +44,16 @@ export function readSparse(input: SparseInput, place: string): SparseMatrix {
   });
   for (let i = 0; i < rows; i++) result.start[i + 1] += result.start[i];
   return result;
+}
+
+/** A counting sort of entries by their keys, which are below `end`. Equal keys keep their order. */
+function sortedBy(key: Float64Array, end: number, entries: Int32Array): Int32Array {
+  const next = new Int32Array(end + 1);
+  for (const e of entries) next[key[e] + 1]++;
+  for (let k = 0; k < end; k++) next[k + 1] += next[k];
+  const sorted = new Int32Array(entries.length);
+  for (const e of entries) sorted[next[key[e]]++] = e;
+  return sorted;
 }
 
 function readCount(count: number, place: string): number {

@@ -30,7 +30,16 @@ const HEADING = new RegExp(
   "i",
 );
 
-const KINDS = ["arrow", "relation", "sign", "colon", "quadratic", "number", "name"] as const;
+const KINDS = [
+  "arrow",
+  "relation",
+  "sign",
+  "colon",
+  "quadratic",
+  "number",
+  "name",
+  "other",
+] as const;
 const TOKEN = new RegExp(
   [
     /<?->/,
@@ -41,10 +50,11 @@ const TOKEN = new RegExp(
     /(?:\d+\.?\d*|\.\d+)(?:[eE][+−-]?\d+)?/,
     // Indices in square brackets belong to the name, as in flow[a-b,2].
     /[^\s.,;](?:[^\s+−*^<>=≤≥:[\]-]|\[[^\s[\]]*\]){0,1000}/,
+    /\S/,
   ]
-    .map(({ source }) => `(${source})\\s*`)
+    .map(({ source }) => `(${source})`)
     .join("|"),
-  "y",
+  "g",
 );
 
 /** Gives the sections in turn, and the tokens of the current one. */
@@ -111,10 +121,7 @@ export class LpTokens {
   private split(text: string): void {
     this.queue = this.queue.slice(this.position);
     this.position = 0;
-    for (let at = 0; at < text.length; at = TOKEN.lastIndex) {
-      TOKEN.lastIndex = at;
-      const match = TOKEN.exec(text);
-      if (!match) throw this.lines.error(`cannot read ${quote(text.slice(at))}.`);
+    for (const match of text.matchAll(TOKEN)) {
       const group = match.findIndex((part, k) => k > 0 && part !== undefined);
       const token = match[group].replaceAll("−", "-");
       const kind = /^inf(?:inity)?$/i.test(token) ? "number" : KINDS[group - 1];
