@@ -13,18 +13,16 @@ import {
   toArray,
   toRows,
   transpose,
-  zeros,
 } from "../linalg/matrix.js";
 import { fromBody } from "../methods/geometry.js";
 import type { SolverUsed } from "../methods/method.js";
 import { isPolytope } from "../prepare/kinds.js";
 import { prepare } from "../prepare/problem.js";
 import { runInPool } from "../runtime/pool/pool.js";
-import type { NormalSet } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";
-import { isLarge } from "../sets/size.js";
 import type { SetInput } from "../sets/types.js";
-import { type InscribeOptions, type Plan, readOptions } from "./options.js";
+import { type InscribeOptions, readOptions } from "./options.js";
+import { belongsInChild, type Job } from "./within-limit.js";
 
 declare module "../runtime/pool/tasks.js" {
   interface Tasks {
@@ -32,12 +30,12 @@ declare module "../runtime/pool/tasks.js" {
   }
 }
 
-export interface RoundedPolytope<Rows = number[][], Vector = number[]> {
+export interface RoundedPolytope {
   /** Full-dimensional, with rows of length 1. It holds the unit ball. */
-  set: { type: "polytope"; S: Rows; t: Vector };
+  set: { type: "polytope"; S: number[][]; t: number[] };
   /** A point v of `set` is x = origin + Σ vₖ·basis[k] in the given polytope. */
-  origin: Vector;
-  basis: Rows;
+  origin: number[];
+  basis: number[][];
   status: "optimal" | "feasible";
   /** No ellipsoid in `set` has a radius above 1 + gap. */
   gap: number;
@@ -54,31 +52,28 @@ export async function roundPolytope(
   const { plan, run } = readOptions(options, true);
   const context = createContext(run);
   const job = { set: toNormalForm(set), plan };
-  const found = isLarge(job.set)
+  const found = belongsInChild(job)
     ? await runInPool("api/round#roundSet", job, context, { windsUp: true })
     : await roundSet(job, context);
   return {
     ...found,
-    set: { type: "polytope", S: toRows(found.set.S), t: toArray(found.set.t) },
-    origin: toArray(found.origin),
-    basis: toRows(found.basis),
     seconds: (performance.now() - start) / 1000,
   };
 }
 
 export async function roundSet(
-  { set, plan }: { set: NormalSet; plan: Plan },
+  { set, plan }: Job,
   context: Context,
-): Promise<Omit<RoundedPolytope<Matrix, Float64Array>, "seconds">> {
+): Promise<Omit<RoundedPolytope, "seconds">> {
   const problem = await prepare(set, context);
   const { origin, basis } = problem.frame;
   if (problem.rank === 0) {
-    const none = { type: "polytope" as const, S: zeros(0, 0), t: new Float64Array(0) };
+    const none = { type: "polytope" as const, S: [], t: [] };
     const warnings = ["The set is a single point, so its rounded form has no coordinates."];
     return {
       set: none,
-      origin,
-      basis: transpose(basis),
+      origin: toArray(origin),
+      basis: [],
       status: "optimal",
       gap: 0,
       solver: "none",
@@ -98,8 +93,8 @@ export async function roundSet(
       multiply(body.rows, inner.factor),
       apply(body.rows, inner.center).map((value) => 1 - value),
     ),
-    origin: applyAffine(basis, placed.center, origin),
-    basis: transpose(multiply(basis, placed.factor)),
+    origin: toArray(applyAffine(basis, placed.center, origin)),
+    basis: toRows(transpose(multiply(basis, placed.factor))),
     status: optimal ? "optimal" : "feasible",
     gap: Math.max(0, gap),
     solver,
@@ -112,15 +107,17 @@ export async function roundSet(
 }
 
 /** A row whose distance is beyond doubles can never bind, and is left out. */
-function unitRows(S: Matrix, t: Float64Array): RoundedPolytope<Matrix, Float64Array>["set"] {
+function unitRows(S: Matrix, t: Float64Array): RoundedPolytope["set"] {
   const lengths = rowNorms(S);
   const kept = range(S.rows).filter((j) => Number.isFinite(t[j] / lengths[j]));
   return {
     type: "polytope",
-    S: scaleRows(
-      selectRows(S, kept),
-      kept.map((j) => 1 / lengths[j]),
+    S: toRows(
+      scaleRows(
+        selectRows(S, kept),
+        kept.map((j) => 1 / lengths[j]),
+      ),
     ),
-    t: Float64Array.from(kept, (j) => t[j] / lengths[j]),
+    t: kept.map((j) => t[j] / lengths[j]),
   };
 }

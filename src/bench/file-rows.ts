@@ -64,7 +64,7 @@ function inscribing(path: string): Row {
     measures: COMMON,
     async run(limits) {
       const elapsed = stopwatch();
-      const { set } = await readSet(path, { flat: true });
+      const { set } = await readSet(path, { flat: true, sparse: true });
       return valuesOf(set, finished(await inscribe(set, limits), limits), elapsed());
     },
   };
@@ -91,7 +91,7 @@ function enclosing(path: string): Row {
       const onProgress = ({ stage, gap = Infinity }: Progress): void => {
         if (stage === "newton") note(gap);
       };
-      const { set } = await readSet(path, { flat: true });
+      const { set } = await readSet(path, { flat: true, sparse: true });
       const result = await enclose(set, { ...limits, onProgress });
       note(result.gap);
       return { ...arrivals, ...(await valuesOf(set, result, elapsed())) };

@@ -50,7 +50,7 @@ export async function runBenchCommand(suites: string[], flags: BenchFlags): Prom
 }
 
 function runShare(suites: SuiteName[], flags: BenchFlags): Promise<BenchReport> {
-  const shard = readShard(flags.shard);
+  const shard = readShard(flags.shard, process.env, flags.state);
   if (shard.count > 1 && flags.state === undefined)
     throw invalidInput("A shard needs --state, a file to merge from later.");
   const options: BenchOptions = {

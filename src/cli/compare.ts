@@ -1,6 +1,6 @@
 import { compare, type Comparison } from "../api/compare.js";
 import type { MethodName } from "../methods/method.js";
-import { percentAbove } from "./enclose.js";
+import { percentAbove } from "./distance.js";
 import { readAxes, readSetFile, saveJson, savePlot } from "./files.js";
 import { type Flags, pick, solverOptions } from "./flags.js";
 import { digits, duration, report, table } from "./output.js";

@@ -7,6 +7,8 @@ import { readAxes, readSetFile, savePlot } from "./files.js";
 import { encloseOptions, type Flags, solverOptions } from "./flags.js";
 import { digits, duration, report, table, vector } from "./output.js";
 import { withProgress } from "./progress.js";
+import { fromRows, rowNorms, transpose } from "../linalg/matrix.js";
+import { aimsAtSmallest, describeDistance, lowerBoundFor } from "./distance.js";
 
 /** Above this, finding the semi-axes would take longer than the solve. */
 const LARGEST_RANK_SHOWN = 150;
@@ -40,33 +42,30 @@ async function run(
   if (flags.output !== undefined)
     await (await import("../io/result-file.js")).writeResult(flags.output, result);
   await savePlot(flags, ({ plotSet }) => plotSet(set, [result], { axes, labels }));
-  report(flags, result, () => summarise(result, reading), result.warnings);
+  const distance =
+    flags.json || result.method === "inscribe"
+      ? []
+      : describeDistance(set, result, await lowerBoundFor(set, result));
+  const summary = (): string => table([["set", reading], ...summarise(set, result, distance)]);
+  report(flags, result, summary, result.warnings);
 }
 
-/** Rounded up, so that the statement stays true. */
-export function percentAbove(radius: number, lowerBound: number): string {
-  const percent = lowerBound > 0 ? Math.max(0, 100 * (radius / lowerBound - 1)) : 0;
-  const unit = 10 ** Math.max(-4, Math.floor(Math.log10(percent)) - 2);
-  return `${digits(Math.ceil(percent / unit) * unit, 4)} %`.replace(/^1e-4/, "0.0001");
+/** Half the width in each coordinate. A flat ellipsoid's `shape` would have to be computed first. */
+function extentsOf({ ellipsoid }: Result): ArrayLike<number> {
+  const { axes, dimension } = ellipsoid;
+  if (axes) return rowNorms(transpose(fromRows(axes, dimension)));
+  return ellipsoid.shape.map((row, k) => Math.sqrt(Math.abs(row[k])));
 }
 
-function summarise(
-  { ellipsoid, status, gap, method, solver, seconds, lowerBound }: Result,
-  reading: string,
-): string {
+function summarise(set: SetInput, result: Result, distance: string[][]): string[][] {
+  const { ellipsoid, status, gap, method, solver, seconds } = result;
   const { rank, dimension, radius, center, logVolume } = ellipsoid;
-  const rows = [["set", reading]];
+  const rows: string[][] = [];
   if (rank < dimension)
     rows.push(["rank", `${rank} of ${dimension}: the set is flat, and sizes are within its hull`]);
-  rows.push(["radius", digits(radius)]);
-  if (lowerBound !== undefined) {
-    rows.push([
-      "lower bound",
-      `${digits(lowerBound)}: at most ${percentAbove(radius, lowerBound)} above the smallest possible`,
-    ]);
-  }
+  rows.push(["radius", digits(radius)], ...distance);
   // Enough digits to place the centre within the ellipsoid, and none that are only noise.
-  const reach = ellipsoid.shape.map((row, k) => Math.sqrt(Math.abs(row[k])));
+  const reach = extentsOf(result);
   const coordinates = center.map((x, k) => (Math.abs(x) < 1e-7 * reach[k] ? 0 : x));
   const precision = Math.max(
     ...coordinates.map((x, k) => (reach[k] > 0 ? Math.log10(Math.abs(x) / reach[k]) : 0)),
@@ -84,6 +83,10 @@ function summarise(
     `${method}${solver === "none" ? "" : ` on ${solver}`}, ${duration(seconds)}`,
   ]);
   const proof = method === "inscribe" ? "lies inside the set" : "certified to contain the set";
-  rows.push(["status", `${status}, gap ${digits(gap, 2)}; ${proof}`]);
-  return table(rows);
+  const isAbsolute = status !== "optimal" || method === "inscribe" || aimsAtSmallest(set, result);
+  rows.push([
+    "status",
+    `${status}${isAbsolute ? "" : " for this method"}, gap ${digits(gap, 2)}; ${proof}`,
+  ]);
+  return rows;
 }

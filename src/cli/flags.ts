@@ -15,6 +15,8 @@ export interface Flags
   redundant?: string;
   mosekLibrary?: string;
   mosekLicense?: string;
+  mosekParameter?: Record<string, string>;
+  mosekLog?: string;
 }
 
 export function number(text: string): number {
@@ -25,6 +27,12 @@ export function number(text: string): number {
 
 export function list(text: string): string[] {
   return text.split(",").map((item) => item.trim());
+}
+
+function namedValue(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const split = text.indexOf("=");
+  if (split < 1) throw new InvalidArgumentError("It must be NAME=VALUE.");
+  return { ...earlier, [text.slice(0, split)]: text.slice(split + 1) };
 }
 
 export function choice(flags: string, description: string, choices: readonly string[]): Option {
@@ -55,7 +63,13 @@ export function withMosek(command: Command): Command {
       "--mosek-library <file>",
       "MOSEK's shared library (default: MOSEK_HOME and the usual folders)",
     )
-    .option("--mosek-license <file>", "MOSEK's licence file");
+    .option("--mosek-license <file>", "MOSEK's licence file")
+    .option(
+      "--mosek-parameter <name=value>",
+      "one of MOSEK's own parameters; may be repeated",
+      namedValue,
+    )
+    .option("--mosek-log <file>", "append MOSEK's log to a file, or with - to standard error");
 }
 
 export function withSolver(command: Command, solvers: readonly string[] = SOLVERS): Command {
@@ -113,9 +127,16 @@ export function solverOptions(
   flags: Flags,
 ): Pick<EncloseOptions, "solver" | "tolerance" | "timeLimit" | "threads" | "mosek"> {
   const mosek = pick(
-    { library: flags.mosekLibrary, license: flags.mosekLicense },
+    {
+      library: flags.mosekLibrary,
+      license: flags.mosekLicense,
+      parameters: flags.mosekParameter,
+      log: flags.mosekLog === "-" || flags.mosekLog,
+    },
     "library",
     "license",
+    "parameters",
+    "log",
   );
   return {
     ...pick(flags, "solver", "tolerance", "timeLimit", "threads"),

@@ -1,4 +1,5 @@
 import { writeSync } from "node:fs";
+import { jsonPieces } from "../io/json/in-pieces.js";
 
 /** Text from files may hold escape sequences, which must not reach a terminal as such. */
 export function printable(text: string): string {
@@ -9,8 +10,7 @@ export function printable(text: string): string {
 }
 
 /** Writes straight to the descriptor, as setting up `process.stdout` takes longer than a small solve. */
-function write(descriptor: number, text: string): void {
-  const bytes = Buffer.from(text);
+function write(descriptor: number, bytes: Buffer): void {
   for (let done = 0; done < bytes.length;) {
     try {
       done += writeSync(descriptor, bytes, done);
@@ -25,11 +25,11 @@ function write(descriptor: number, text: string): void {
 }
 
 export function print(text: string): void {
-  write(1, text.endsWith("\n") ? text : `${text}\n`);
+  write(1, Buffer.from(text.endsWith("\n") ? text : `${text}\n`));
 }
 
 export function warn(message: string, kind = "warning"): void {
-  write(2, `${kind}: ${printable(message)}\n`);
+  write(2, Buffer.from(`${kind}: ${printable(message)}\n`));
 }
 
 /** One JSON value for programs, or the summary for people. Warnings go to standard error either way. */
@@ -40,7 +40,9 @@ export function report(
   warnings: string[] = [],
 ): void {
   warnings.forEach((warning) => warn(warning));
-  print(flags.json ? JSON.stringify(value) : printable(summary()));
+  if (!flags.json) return print(printable(summary()));
+  // A large result is longer than any one string.
+  for (const piece of [...jsonPieces(value), Buffer.from("\n")]) write(1, piece);
 }
 
 export function digits(value: number, count = 7): string {

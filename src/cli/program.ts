@@ -81,7 +81,7 @@ export function createProgram(): Command {
 
   withReport(
     onSet("verify", "check that a result's certificate proves containment")
-      .argument("<result>", "from enclose, as JSON or .npz")
+      .argument("<result>", "from enclose or inscribe, as JSON or .npz, or from reach for a system")
       .optionsGroup("Checking:")
       .option("--exact", "check in exact arithmetic")
       .option("--inner", "check a result of inscribe: the ellipsoid lies inside the set")
@@ -92,11 +92,9 @@ export function createProgram(): Command {
 
   withPlot(
     withReport(
-      withSolver(onSet("compare", "run every method that applies, for up to 10 s each")).option(
-        "--methods <list>",
-        `some of ${METHODS.join(",")}`,
-        list,
-      ),
+      withSolver(
+        onSet("compare", "run every method that applies, for 10 s each or sharing --time-limit"),
+      ).option("--methods <list>", `some of ${METHODS.join(",")}`, list),
       SAVE_JSON,
     ),
   ).action(async (file: string, flags: Flags) =>
@@ -115,6 +113,8 @@ export function createProgram(): Command {
         "dual",
       ]),
     )
+    .option("--time-limit <seconds>", "give up after this long", number)
+    .option("--threads <count>", "the most cores to use (default: all)", number)
     .option("-o, --output <file>", "default: standard output")
     .option("--json", "print one JSON value, with the text in it unless it is saved")
     .action(async (file: string, flags: Flags) =>

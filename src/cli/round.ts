@@ -3,13 +3,16 @@ import { readSetFile } from "./files.js";
 import { type Flags, solverOptions } from "./flags.js";
 import { digits, duration, report, table } from "./output.js";
 import { withProgress } from "./progress.js";
+import { checkRoundedPath, writeRounded } from "../io/rounded-file.js";
 
 export async function runRound(file: string, flags: Flags): Promise<void> {
+  if (flags.output !== undefined) checkRoundedPath(flags.output);
   const { set, reading, warnings } = await readSetFile(file, flags);
   const rounded = await withProgress(flags, (onProgress, stop) =>
     roundPolytope(set, { ...solverOptions(flags), onProgress, stop }),
   );
   rounded.warnings.unshift(...warnings);
+  if (flags.output !== undefined) await writeRounded(flags.output, rounded);
   const { basis, status, gap, solver, seconds } = rounded;
   const summary = (): string =>
     table([

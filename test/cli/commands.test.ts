@@ -37,6 +37,32 @@ describe("enclose and verify", () => {
     );
   });
 
+  test("the summary says what optimal is for, and the JSON stays as it is", async () => {
+    const polygon = packagePath("examples", "polygon.json");
+    const { stdout } = await loewner(["enclose", polygon]);
+    expect(stdout).toMatch(/at most 9\.09 % above the smallest possible\n +--method best/);
+    expect(stdout).toMatch(/optimal for this method/);
+    expect((await json(["enclose", polygon])).value).not.toHaveProperty("lowerBound");
+    const best = await loewner(["enclose", polygon, "--method", "best"]);
+    expect(best.stdout).toMatch(/radius +0\.46258.*status +optimal, /s);
+    const large = await loewner(["enclose", "-"], {
+      input: JSON.stringify(randomPolytope(30, 90)),
+    });
+    expect(large.stdout).toMatch(/may be smaller: --lower-bound/);
+  });
+
+  test.each(["rounded.json", "rounded.npz", "rounded.ine"])(
+    "round saves %s, around the unit ball",
+    async (name) => {
+      const cwd = scratchFolder();
+      const network = packagePath("examples", "network.json");
+      const { value } = await json(["round", network, "-o", name], { cwd });
+      expect([value.basis.length, value.origin.length]).toEqual([3, 7]);
+      const { ellipsoid } = (await json(["inscribe", name], { cwd })).value;
+      expect(ellipsoid).toMatchObject({ rank: 3, radius: expect.closeTo(1, 5) });
+    },
+  );
+
   test.each(["result.json", "result.npz"])(
     "%s is saved and verified, and fails for a larger set",
     async (name) => {
