@@ -1,5 +1,5 @@
-// Writes the ellipsoid {origin + basis·(center + factor·u) : ‖u‖ ≤ 1} in the forms that users get.
-// Rounding moves each form a little, so the damage is measured and the form grown to cover it.
+// Writes a solid ellipsoid {origin + basis·(center + factor·u) : ‖u‖ ≤ 1} in the forms that users
+// get. Rounding moves each form a little, so the damage is measured and the form grown to cover it.
 
 #include <cmath>
 #include <limits>
@@ -16,15 +16,13 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Squares of the semi-axes, and their inverses, must be doubles.
 constexpr double kLongestAxis = 1e150;
 
-// The symmetric A of a solid ellipsoid, or the map of a flat one's hull onto the unit ball.
+// The symmetric A that maps the ellipsoid onto a unit ball.
 Matrix toUnitBall(const Axes& axes) {
   Matrix scaled = axes.directions;
-  const bool solid = scaled.rows == scaled.cols;
   for (int i = 0; i < scaled.rows; ++i) {
-    const double divisor = solid ? std::sqrt(axes.lengths[i]) : axes.lengths[i];
+    const double divisor = std::sqrt(axes.lengths[i]);
     for (int k = 0; k < scaled.cols; ++k) scaled(i, k) /= divisor;
   }
-  if (!solid) return scaled;
   Matrix A(scaled.cols, scaled.cols);
   syrk(1.0, scaled, kTransposed, 0.0, A);
   mirrorLower(A.view());
@@ -53,10 +51,11 @@ struct Cover {
   double scale;
   double most, least;  // Bounds on the singular values of X.
   double shift;        // ‖e‖
+  Matrix gram;         // XᵀX
 };
 
 Cover measure(const Source& source, const Matrix& exact, const Vector& center, double scale) {
-  Cover cover{exact, Vector(exact.rows), scale, 0, 0, 0};
+  Cover cover{exact, Vector(exact.rows), scale, 0, 0, 0, {}};
   for (double& entry : cover.A.data) entry *= scale;
   cover.b = affine(cover.A, center.data(), cover.b);
   for (double& entry : cover.b) entry = -entry;
@@ -66,6 +65,7 @@ Cover measure(const Source& source, const Matrix& exact, const Vector& center, d
   Matrix gram(X.cols, X.cols);
   syrk(1.0, X, kTransposed, 0.0, gram);
   mirrorLower(gram.view());
+  cover.gram = gram;
   for (int i = 0; i < gram.rows; ++i) gram(i, i) -= scale * scale;
   const double deviation = norm(gram.data);
   cover.most = std::sqrt(scale * scale + deviation);
@@ -90,14 +90,14 @@ Cover fit(const Source& source, const Matrix& exact, const Vector& center, doubl
   refuse("it is too thin for its length or its distance from the origin.");
 }
 
-Output roundToDoubles(const Input& input, const Control&) {
+Output roundSolid(const Input& input, const Control&) {
   const Span<double> origin = input.vector("origin"), inner = input.vector("center");
   const Source source{origin.data, input.matrix("basis"), inner.data, input.matrix("factor")};
   const double margin = input.number("margin");
-  const int K = source.basis.rows, rank = source.basis.cols;
-  require(margin > 0 && rank > 0 && rank <= K && static_cast<int>(origin.size) == K &&
-              static_cast<int>(inner.size) == rank && source.factor.rows == rank &&
-              source.factor.cols == rank,
+  const int K = source.basis.rows;
+  require(margin > 0 && K > 0 && source.basis.cols == K && static_cast<int>(origin.size) == K &&
+              static_cast<int>(inner.size) == K && source.factor.rows == K &&
+              source.factor.cols == K,
           "The ellipsoid's parts do not match.");
 
   Vector center = affine(source.basis, source.center, Vector(origin.begin(), origin.end()));
@@ -109,20 +109,24 @@ Output roundToDoubles(const Input& input, const Control&) {
   for (int k = 0; k < K; ++k) {
     if (!(shape(k, k) < kLongestAxis * kLongestAxis)) refuse(outOfRange);
   }
-  Axes axes = principalAxes(generator);
+  const Axes axes = principalAxes(generator);
   double logRadius = 0;
   for (double length : axes.lengths) {
     if (!(length > 1 / kLongestAxis)) refuse(outOfRange);
-    logRadius += std::log(length) / rank;
+    logRadius += std::log(length) / K;
   }
 
   const bool inside = input.number("inside", 0) != 0;
-  const Cover cover = fit(source, toUnitBall(axes), center, margin, inside);
+  Cover cover = fit(source, toUnitBall(axes), center, margin, inside);
+
+  // The radius is that of A as it was rounded: det X = det A · det(generator).
+  if (!cholesky(cover.gram)) refuse("it is too thin for its length.");
+  logRadius -= logDetCholesky(cover.gram) / (2 * K);
 
   // The shape form covers the (A, b) form in turn. Its diagonal pays for its own rounding.
   const double play = margin + norm(affine(cover.A, center.data(), cover.b));
   const double reach = inside ? (1 - play) / cover.most : (1 + play) / cover.least;
-  const double padding = 2 * (K + 2) * kEpsilon, scale = cover.scale;
+  const double padding = 2 * (K + 2) * kEpsilon;
   const Matrix columns = transposed(cover.A);
   double shapeExcess = 0;
   for (double& entry : shape.data) entry *= reach * reach;
@@ -134,23 +138,16 @@ Output roundToDoubles(const Input& input, const Control&) {
   Output output;
   output.set("center", std::move(center))
       .set("shape", std::move(shape))
-      .set("radius", std::exp(logRadius) / scale)
+      .set("radius", std::exp(logRadius))
       .set("loss", inside ? cover.most : 1 / cover.least)
       .set("shapeExcess", shapeExcess)
       // By the S-lemma, 1 − ‖Ax + b‖² exceeds this multiple of the true ellipsoid's own form.
       .set("proofScale", cover.most * (cover.most + cover.shift) + margin);
-  if (rank == K) {
-    output.set("A", std::move(cover.A)).set("b", std::move(cover.b));
-  } else {
-    for (int i = 0; i < rank; ++i) {
-      for (int k = 0; k < K; ++k) axes.directions(i, k) *= axes.lengths[i] / scale;
-    }
-    output.set("axes", std::move(axes.directions));
-  }
+  output.set("A", std::move(cover.A)).set("b", std::move(cover.b));
   return output;
 }
 
-const Registration kRoundToDoubles("roundToDoubles", roundToDoubles);
+const Registration kRoundSolid("roundSolid", roundSolid);
 
 }  // namespace
 }  // namespace loewner

@@ -4,7 +4,8 @@
 // result for all choices from its operands. Overflow leaves an infinity or a NaN, which no test
 // accepts. Throughout, u = 2⁻⁵³ and γₙ = nu/(1 − nu).
 
-#include <cstdint>
+#include <optional>
+#include <utility>
 
 #include "linalg/blas.h"
 
@@ -19,6 +20,7 @@ struct IntervalView {
   const double* radius = nullptr;
 
   std::size_t size() const { return static_cast<std::size_t>(high.rows) * high.cols; }
+  double radiusAt(std::size_t e) const { return radius ? radius[e] : 0; }
 };
 
 struct Interval {
@@ -32,15 +34,6 @@ struct Interval {
 
 enum Precision { kDouble, kDoubleDouble };
 
-// Row targets[k] of the result gains weights[k] times row sources[k].
-struct Mixture {
-  int rows;
-  std::size_t count;
-  const int32_t* targets;
-  const int32_t* sources;
-  const double* weights;
-};
-
 // At least the exact value of a nonnegative expression that was computed with this many roundings
 // on its longest path, none of which underflowed.
 inline double roundedUp(double value, double roundings) {
@@ -50,13 +43,29 @@ inline double roundedUp(double value, double roundings) {
 // op(A) B
 Interval enclosedProduct(IntervalView A, Op op, IntervalView B, Precision precision);
 
-// These two work in double-double, and add no radius where they were exact.
-Interval enclosedMixture(const Mixture& mixture, IntervalView A);
+// Sums of weighted rows in double-double. They gain no radius where they were exact.
+class RowSums {
+ public:
+  RowSums(int rows, int cols);
+  // Row `target` gains weight times row `source` of A.
+  void add(int target, double weight, IntervalView A, int source);
+  Interval finish();
+
+ private:
+  Interval sum_;
+  Vector lowSizes_, zeros_;
+  std::vector<int> terms_;
+};
+
 // A + factor·B
 Interval enclosedSum(IntervalView A, IntervalView B, double factor);
 
 // True only if zᵀHz > 0 for every z ≠ 0 and every H in the interval, symmetric or not.
 bool isProvenDefinite(IntervalView H);
+
+// Bounds on log det H for every symmetric H in the interval, or nothing unless all are definite.
+// They are rigorous but for the rounding of the logarithms and their sum.
+std::optional<std::pair<double, double>> logDeterminantBounds(IntervalView H);
 
 // At least the Euclidean norm of each row.
 Vector rowNormBounds(IntervalView A);

@@ -121,8 +121,9 @@ void addAnchoredProduct(ConstView A, ConstView B, ConstView terms, Matrix& high,
     sumTile(rows, panels.row(left / kTileCols), A.cols, sums, losses);
     for (int i = 0; i < height; ++i) {
       for (int j = 0; j < width; ++j) {
-        twoSum(sums[i][j], losses[i][j] + low(top + i, left + j), high(top + i, left + j),
-               low(top + i, left + j));
+        const double rest = losses[i][j] + low(top + i, left + j);
+        high(top + i, left + j) = sums[i][j] + rest;
+        low(top + i, left + j) = lostInSum(sums[i][j], rest);
       }
     }
   };

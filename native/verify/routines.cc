@@ -1,5 +1,7 @@
 // Interval arithmetic for the TypeScript side.
 
+#include <cmath>
+
 #include "core/routine.h"
 #include "verify/interval.h"
 
@@ -56,8 +58,9 @@ Output mix(const Input& input, const Control&) {
     fits = targets[k] >= 0 && targets[k] < rows && sources[k] >= 0 && sources[k] < A.high.rows;
   }
   require(fits, "A mixture names a row that does not exist.");
-  return writeInterval(enclosedMixture(
-      {static_cast<int>(rows), weights.size, targets.data, sources.data, weights.data}, A));
+  RowSums sums(static_cast<int>(rows), A.high.cols);
+  for (std::size_t k = 0; k < weights.size; ++k) sums.add(targets[k], weights[k], A, sources[k]);
+  return writeInterval(sums.finish());
 }
 
 Output testDefinite(const Input& input, const Control&) {
@@ -65,6 +68,15 @@ Output testDefinite(const Input& input, const Control&) {
   require(A.high.rows == A.high.cols, "The matrix must be square.");
   Output output;
   output.set("proven", isProvenDefinite(A));
+  return output;
+}
+
+Output boundLogDeterminant(const Input& input, const Control&) {
+  const IntervalView A = readInterval(input, "A");
+  require(A.high.rows == A.high.cols, "The matrix must be square.");
+  const auto [lower, upper] = logDeterminantBounds(A).value_or(std::pair{-HUGE_VAL, HUGE_VAL});
+  Output output;
+  output.set("lower", lower).set("upper", upper);
   return output;
 }
 
@@ -80,6 +92,7 @@ const Registration kRoutines[] = {
     {"intervalMixture", mix},
     {"intervalDefinite", testDefinite},
     {"intervalRowNorms", boundRowNorms},
+    {"intervalLogDeterminant", boundLogDeterminant},
 };
 
 }  // namespace

@@ -8,11 +8,10 @@ LOEWNER_UNFUSED
 
 namespace loewner {
 
-// sum + lost = a + b exactly, and |lost| ≤ u|sum| (Knuth).
-inline void twoSum(double a, double b, double& sum, double& lost) {
-  const double rounded = a + b, fromB = rounded - a;
-  lost = (a - (rounded - fromB)) + (b - fromB);
-  sum = rounded;
+// Exactly a + b − fl(a + b), which is at most u|fl(a + b)| (Knuth's two-sum).
+inline double lostInSum(double a, double b) {
+  const double sum = a + b, fromB = sum - a;
+  return (a - (sum - fromB)) + (b - fromB);
 }
 
 }  // namespace loewner

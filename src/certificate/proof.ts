@@ -55,7 +55,12 @@ export interface Certificate {
   proofs: Proof[];
   /** One for each body. Without them the ellipsoid's own axes are the frame. */
   frames?: BodyFrame[];
-  /** For a flat ellipsoid, one for each piece: it is bounded, so it stays near the hull. */
+  /** For a flat ellipsoid around a composed set, one for each piece: its terms bound the piece. */
   hullProofs?: Proof[];
   lowerBound?: PointWitness;
+  /**
+   * For an ellipsoid inscribed in points or a zonotope: it lies in the hull of these. Each has, for
+   * each summand, a point's number or a vertex of the cube.
+   */
+  corners?: (number | number[])[][];
 }

@@ -2,7 +2,8 @@ import { invalidInput } from "../core/errors.js";
 import { readMatrix } from "../core/input/matrices.js";
 import { readNumber, readVector } from "../core/input/values.js";
 import { readInteger, readObject } from "../core/input/fields.js";
-import type { PackedEllipsoid } from "./to-doubles.js";
+import type { Matrix } from "../linalg/matrix.js";
+import { hasUnreadShape, type PackedEllipsoid } from "./packed.js";
 
 /** The fields of a result's ellipsoid, as they stand. */
 export function readPacked(value: unknown, place: string): PackedEllipsoid {
@@ -13,10 +14,20 @@ export function readPacked(value: unknown, place: string): PackedEllipsoid {
   if (rank > K || (fields.dimension ?? K) !== K) {
     throw invalidInput(`${place}.rank or ${place}.dimension does not fit its ${K} coordinates.`);
   }
-  const shape = readMatrix(fields.shape, `${place}.shape`, { rows: K, cols: K });
-  const common = { rank, center, shape, radius: readNumber(fields.radius, `${place}.radius`) };
-  if (rank < K)
-    return { ...common, axes: readMatrix(fields.axes, `${place}.axes`, { rows: rank, cols: K }) };
-  const A = readMatrix(fields.A, `${place}.A`, { rows: K, cols: K });
-  return { ...common, A, b: readVector(fields.b, `${place}.b`, K) };
+  const common = { rank, center, radius: readNumber(fields.radius, `${place}.radius`) };
+  const readSquare = (name: string): Matrix =>
+    readMatrix(fields[name], `${place}.${name}`, { rows: K, cols: K });
+  if (rank === K) {
+    const [shape, A] = ["shape", "A"].map(readSquare);
+    return { ...common, shape, A, b: readVector(fields.b, `${place}.b`, K) };
+  }
+  const hasShape = !hasUnreadShape(fields) && fields.shape !== undefined;
+  return {
+    ...common,
+    ...(hasShape && { shape: readSquare("shape") }),
+    axes: readMatrix(fields.axes, `${place}.axes`, { rows: rank, cols: K }),
+    ...(fields.thickness !== undefined && {
+      thickness: readVector(fields.thickness, `${place}.thickness`, K),
+    }),
+  };
 }

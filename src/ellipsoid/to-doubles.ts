@@ -1,27 +1,20 @@
-import type { FrameEllipsoid } from "./framed.js";
-import { type Matrix, toArray, toRows, zeros } from "../linalg/matrix.js";
+import { LoewnerError } from "../core/errors.js";
+import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
+import { type Matrix, maxAbs, rowNorms, scale, sum, zeros } from "../linalg/matrix.js";
+import type { Frame } from "../prepare/round-body.js";
 import { callRoutine } from "../runtime/addon.js";
-import type { Frame } from "../prepare/frame.js";
+import type { FrameEllipsoid } from "./framed.js";
+import type { PackedEllipsoid } from "./packed.js";
+
+export { type EllipsoidData, logVolumeOf, type PackedEllipsoid, unpack } from "./packed.js";
 
 declare module "../runtime/routines.js" {
   interface Routines {
-    roundToDoubles(
+    roundSolid(
       input: Frame & FrameEllipsoid & { margin: number; inside: boolean },
-    ): RoundedEllipsoid;
+    ): Omit<RoundedEllipsoid, "rank">;
+    flatAxes(input: { generator: Matrix }): { axes: Matrix };
   }
-}
-
-/** An ellipsoid's numbers in typed arrays, which cross between processes cheaply. */
-export interface PackedEllipsoid {
-  rank: number;
-  center: Float64Array;
-  shape: Matrix;
-  /** Of a solid ellipsoid. */
-  A?: Matrix;
-  b?: Float64Array;
-  /** Of a flat one. */
-  axes?: Matrix;
-  radius: number;
 }
 
 export interface RoundedEllipsoid extends PackedEllipsoid {
@@ -33,23 +26,8 @@ export interface RoundedEllipsoid extends PackedEllipsoid {
   proofScale: number;
 }
 
-/** An ellipsoid's fields as plain data. */
-export interface EllipsoidData {
-  dimension: number;
-  rank: number;
-  center: number[];
-  /** The ellipsoid is {center + shape^½ u : ‖u‖ ≤ 1}. */
-  shape: number[][];
-  /** It is also ‖Ax + b‖ ≤ 1. Null when it is flat. */
-  A: number[][] | null;
-  b: number[] | null;
-  /** Only when it is flat: its semi-axes, one a row. */
-  axes?: number[][];
-  /** The geometric mean of the nonzero semi-axes, and 0 for a point. */
-  radius: number;
-  /** Within its affine hull. */
-  logVolume: number;
-}
+/** Squares of the semi-axes, and their inverses, must be doubles. */
+const LONGEST_AXIS = 1e150;
 
 /** Rounds an ellipsoid in a frame to doubles, outward by `margin` and more, or inward if `inside`. */
 export function roundToDoubles(
@@ -59,47 +37,36 @@ export function roundToDoubles(
   inside = false,
 ): RoundedEllipsoid {
   const [K, rank] = [basis.rows, basis.cols];
+  if (rank === K) {
+    const solid = callRoutine("roundSolid", { origin, basis, center, factor, margin, inside });
+    return Object.assign(solid, { rank });
+  }
   if (rank === 0) {
-    const point = { rank, center: origin, shape: zeros(K, K), axes: zeros(0, K), radius: 0 };
+    const point = { rank, center: origin, axes: zeros(0, K), radius: 0 };
     return { ...point, loss: 1, shapeExcess: 0, proofScale: 1 };
   }
-  const published = callRoutine("roundToDoubles", {
-    origin,
-    basis,
-    center,
-    factor,
-    margin,
-    inside,
-  });
-  published.rank = rank;
-  return published;
-}
+  if (!(margin < 0.25)) throw beyondDoubles("it is too thin for its distance from the origin.");
 
-export function unpack({
-  rank,
-  center,
-  shape,
-  A,
-  b,
-  axes,
-  radius,
-}: PackedEllipsoid): EllipsoidData {
+  // Rounding moves a flat ellipsoid off its hull in any case, so its thickness covers that.
+  const seen = inside ? 1 + 2 * margin : 1 - 2 * margin;
+  const axes = axesOf(multiplyAccurately(basis, scale(factor, 1 / seen)));
   return {
-    dimension: center.length,
     rank,
-    center: toArray(center),
-    shape: toRows(shape),
-    A: A ? toRows(A) : null,
-    b: b ? toArray(b) : null,
-    ...(axes && { axes: toRows(axes) }),
-    radius,
-    logVolume: logVolumeOf(rank, radius),
+    center: applyAffine(basis, center, origin),
+    axes,
+    radius: Math.exp(sum(rowNorms(axes).map(Math.log)) / rank),
+    loss: inside ? seen : 1 / seen,
+    shapeExcess: 0,
+    proofScale: seen * seen + margin,
   };
 }
 
-/** A point counts as having volume 1 in its zero dimensions. */
-export function logVolumeOf(rank: number, radius: number): number {
-  let logBall = rank % 2 ? Math.LN2 : 0;
-  for (let k = rank; k > 1; k -= 2) logBall += Math.log((2 * Math.PI) / k);
-  return rank === 0 ? 0 : logBall + rank * Math.log(radius);
+function axesOf(generator: Matrix): Matrix {
+  const axes = maxAbs(generator.data) < LONGEST_AXIS && callRoutine("flatAxes", { generator }).axes;
+  if (axes && rowNorms(axes).every((length) => length > 1 / LONGEST_AXIS)) return axes;
+  throw beyondDoubles("a semi-axis is outside 1e-150 to 1e150. Change the units.");
+}
+
+function beyondDoubles(reason: string): LoewnerError {
+  return new LoewnerError("UNSUPPORTED", `Doubles cannot describe this set's ellipsoid: ${reason}`);
 }

@@ -26,6 +26,13 @@ export interface Ball {
   center: Float64Array;
   /** The caller's matrix, when Q was derived from it. */
   shape?: Matrix;
+  axes?: Matrix;
+}
+
+/** A flat ellipsoid of the caller's, whose rounded hull is `count` equalities from `first` on. */
+export interface FlatSource extends Pick<Ball, "center" | "shape" | "axes"> {
+  first: number;
+  count: number;
 }
 
 /** An intersection of halfspaces, hyperplanes and ellipsoids. */
@@ -37,8 +44,8 @@ export interface Body {
   inequalities: Rows;
   equalities: Rows;
   balls: Ball[];
-  /** The equalities are the rounded hull of a flat ellipsoid, not the caller's own numbers. */
-  derived?: boolean;
+  /** The equalities that are not the caller's own numbers. */
+  derived?: FlatSource[];
   /** The cube beneath a zonotope, with the rows uₖ ≤ 1 and −uₖ ≤ 1 in turn. */
   cube?: boolean;
 }

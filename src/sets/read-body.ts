@@ -5,7 +5,7 @@ import { type Fields, readObject } from "../core/input/fields.js";
 import { LIMITS } from "../core/limits.js";
 import { apply, asColumn, type Matrix, scale, stackRows, zeros } from "../linalg/matrix.js";
 import { invertAxes, shapeRoot } from "../linalg/shape.js";
-import type { Ball, Body, Rows } from "./normal-form.js";
+import type { Ball, Body, FlatSource, Rows } from "./normal-form.js";
 import { stackAnyRows } from "../linalg/sparse.js";
 import { boundRows, readBound } from "./read-bounds.js";
 
@@ -107,7 +107,11 @@ export function readEllipsoid(fields: Fields, place: string): Body {
   if (fields.axes !== undefined) {
     const axes = readMatrix(fields.axes, within(place, "axes"), { cols: K });
     const { inverse, normals } = invertAxes(axes, within(place, "axes"));
-    return centredBody(place, { Q: inverse, q: new Float64Array(axes.rows), center }, normals);
+    return centredBody(
+      place,
+      { Q: inverse, q: new Float64Array(axes.rows), center, axes },
+      normals,
+    );
   }
   const shape = readMatrix(fields.shape, within(place, "shape"), { rows: K, cols: K });
   const { inverse, normals, noise } = shapeRoot(shape, within(place, "shape"));
@@ -116,10 +120,11 @@ export function readEllipsoid(fields: Fields, place: string): Body {
 }
 
 function centredBody(place: string, ball: Ball, normals: Matrix): Body {
+  const { center, shape, axes } = ball;
   return makeBody(place, ball.center.length, {
     balls: ball.Q.rows > 0 ? [ball] : [],
     equalities: { S: normals, t: apply(normals, ball.center) },
-    derived: normals.rows > 0,
+    derived: normals.rows > 0 ? [{ center, shape, axes, first: 0, count: normals.rows }] : [],
   });
 }
 
@@ -141,10 +146,16 @@ export function stackSystems(systems: Rows[]): Rows {
 }
 
 export function intersect(bodies: Body[], place: string): Body {
+  const derived: FlatSource[] = [];
+  let before = 0;
+  for (const body of bodies) {
+    for (const flat of body.derived ?? []) derived.push({ ...flat, first: before + flat.first });
+    before += body.equalities.t.length;
+  }
   return makeBody(place, bodies[0].dimension, {
     inequalities: stackSystems(bodies.map((body) => body.inequalities)),
     equalities: stackSystems(bodies.map((body) => body.equalities)),
     balls: bodies.flatMap((body) => body.balls),
-    derived: bodies.some((body) => body.derived),
+    derived,
   });
 }

@@ -1,7 +1,7 @@
-import { cholesky, solveLowerTransposed } from "../linalg/lapack.js";
-import { at, identity, type Matrix, symmetrise, zeros } from "../linalg/matrix.js";
+import { type Matrix, zeros } from "../linalg/matrix.js";
 import { type AnyMatrix, isSparse } from "../linalg/sparse.js";
 import type { Interval } from "./interval.js";
+import { whitening } from "./preconditioners.js";
 
 /** Row `targets[k]` of the result gains `weights[k]` times row `sources[k]`. */
 export interface Mixture {
@@ -36,6 +36,8 @@ export interface Arithmetic<M extends Sized> {
   add(A: M, B: M, factor: number): M;
   stack(blocks: M[]): M;
   select(A: M, rows: ArrayLike<number>): M;
+  /** Column j of A becomes column `places[j]` of `cols` columns, and the others are zero. */
+  spread(A: M, places: number[], cols: number): M;
   mix(A: M, mixture: Mixture): M;
   /** The first row whose norm is not proven to be within its bound, or −1. */
   firstLongRow(A: M, bound: (row: number) => number): number;
@@ -63,17 +65,6 @@ export function isDefinite<M extends Sized>(
   return true;
 }
 
-/** An upper triangular T with TᵀHT near the identity, unless H is plainly not definite. */
-export function whitening(H: Matrix): Matrix | undefined {
-  const raised = symmetrise(H);
-  for (let i = 0; i < H.rows; i++) {
-    raised.data[i * (H.rows + 1)] = at(H, i, i) * (1 + 4 * H.rows * Number.EPSILON);
-  }
-  const root = raised.data.every(Number.isFinite) && cholesky(raised);
-  const T = root && solveLowerTransposed(root, identity(H.rows));
-  return T && T.data.every(Number.isFinite) ? T : undefined;
-}
-
 /** S·A, where only the entries that a sparse S stores cost anything. */
 export function multiplyAny<M extends Sized>(math: Arithmetic<M>, S: AnyMatrix, A: M): M {
   if (!isSparse(S)) return math.multiply(math.of(S), A);
@@ -96,16 +87,6 @@ export function pickRows<M extends Sized>(
     sources: Int32Array.from(sources),
     weights: Float64Array.from(weights),
   });
-}
-
-/** (A + Aᵀ)/2 */
-export function symmetricPart<M extends Sized>(math: Arithmetic<M>, A: M): M {
-  return times(math, math.add(A, math.transpose(A), 1), 0.5);
-}
-
-/** (AᵀB + BᵀA)/2 */
-export function symmetricInner<M extends Sized>(math: Arithmetic<M>, A: M, B: M): M {
-  return symmetricPart(math, math.inner(A, B));
 }
 
 export function times<M extends Sized>(math: Arithmetic<M>, A: M, factor: number): M {

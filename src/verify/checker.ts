@@ -29,9 +29,12 @@ export class Checker {
     readonly exact = false,
   ) {}
 
-  /** Runs the step in ever more precise arithmetic, for as long as it throws `Undecided`. */
-  async escalate<Outcome>(work: number, step: Step<Outcome>): Promise<Outcome> {
-    const levels = this.levelsFor(work);
+  /**
+   * Runs the step in ever more precise arithmetic, for as long as it throws `Undecided`. A step that
+   * measures errors as small as a rounding is `delicate`, and does not try doubles.
+   */
+  async escalate<Outcome>(work: number, step: Step<Outcome>, delicate = false): Promise<Outcome> {
+    const levels = this.levelsFor(work).filter((math) => !delicate || math !== DOUBLES);
     for (const math of levels.slice(0, -1)) {
       try {
         return await step(math);
@@ -50,7 +53,7 @@ export class Checker {
       this.lastTurn = performance.now();
     }
     throwIfAborted(this.context);
-    if (secondsLeft(this.context) <= 0) throw timeoutError();
+    if (secondsLeft(this.context) <= 0) throw timeoutError(this.context);
   }
 
   private levelsFor(work: number): Arithmetic<Sized>[] {

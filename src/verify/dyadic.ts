@@ -3,7 +3,7 @@
 
 import { type Matrix, selectRows, stackRows, transpose, zeros } from "../linalg/matrix.js";
 import { type Arithmetic, isDefinite, type Mixture } from "./arithmetic.js";
-import { DOUBLES, type Interval, isPlainlyDefinite, roundUp } from "./interval.js";
+import { DOUBLES, type Interval, isPlainlyDefinite, roundUp, spreadColumns } from "./interval.js";
 
 /** Entry e is integers[e]·2^exponent, to within that of `radius`. */
 export interface Dyadic {
@@ -75,7 +75,7 @@ function doubtOf({ rows, cols, radius }: Dyadic): Interval {
   return { ...zeros(rows, cols), radius: radius?.data };
 }
 
-/** `doubt` is an interval whose midpoint is zero. */
+/** Of an interval whose midpoint is zero. */
 function radiusOf({ rows, cols, radius }: Interval): Matrix | undefined {
   return radius && { rows, cols, data: radius };
 }
@@ -150,6 +150,14 @@ function select({ cols, integers, exponent, radius }: Dyadic, rows: ArrayLike<nu
   return { rows: rows.length, cols, integers: chosen, exponent, radius: doubt };
 }
 
+function spread(A: Dyadic, places: number[], cols: number): Dyadic {
+  const integers = new Array<bigint>(A.rows * cols).fill(0n);
+  A.integers.forEach((integer, e) => {
+    integers[Math.floor(e / A.cols) * cols + places[e % A.cols]] = integer;
+  });
+  return { ...A, cols, integers, radius: A.radius && spreadColumns(A.radius, places, cols) };
+}
+
 function mix(A: Dyadic, mixture: Mixture): Dyadic {
   const { rows, targets, sources } = mixture;
   const { cols } = A;
@@ -189,6 +197,7 @@ export const EXACT: Arithmetic<Dyadic> = {
   add,
   stack,
   select,
+  spread,
   mix,
   firstLongRow,
   exceeds: (A, B) => isDefinite(EXACT, add(A, B, -1), isPlainlyDefinite),

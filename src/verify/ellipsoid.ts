@@ -1,98 +1,123 @@
-// The result's fields must all describe an ellipsoid that is at least as large as the proven one.
+// The fields of a solid ellipsoid must all describe ‖Ax + b‖ ≤ 1, and `center` with `shape` must be on
+// the safe side of it.
 
-import { logVolumeOf, type PackedEllipsoid } from "../ellipsoid/to-doubles.js";
-import { cholesky, logDetCholesky, timesTranspose, solveCholesky } from "../linalg/lapack.js";
+import type { PackedEllipsoid } from "../ellipsoid/packed.js";
+import { cholesky, solveCholesky } from "../linalg/lapack.js";
 import {
-  appendColumn,
+  addVectors,
   applyMagnitudes,
-  asColumn,
   at,
+  dot,
   identity,
   largest,
   type Matrix,
-  maxAbs,
   norm,
-  range,
+  row,
   rowNorms,
   scale,
 } from "../linalg/matrix.js";
-import { invertAxes } from "../linalg/shape.js";
-import { type Arithmetic, type Sized, symmetricPart } from "./arithmetic.js";
-import { DOUBLE_DOUBLES as DOUBLES } from "./interval.js";
-import { demand } from "./refusal.js";
-import type { Target } from "./system.js";
+import { callRoutine } from "../runtime/addon.js";
+import type { Checker } from "./checker.js";
+import type { Range } from "./interval.js";
+import { demand, demandProven } from "./refusal.js";
+import { boundLogDeterminant, demandRadius, isTight } from "./size.js";
 
-/** `radius` and `logVolume` are derived in doubles, and may have been printed with fewer digits. */
-const REPORTING_ERROR = 1e-7;
-/** A flat ellipsoid's `shape` is singular, so it can match its axes only to rounding. */
-const FLAT_SHAPE_ERROR = 1e-12;
-
-export interface CheckedEllipsoid {
-  target: Target;
-  /** The ellipsoid is {center + generator·u}. */
-  generator: Matrix;
-  /** Orthonormal rows across a flat one's hull. */
-  normals?: Matrix;
+interface SolidFields {
+  A: Matrix;
+  b: Float64Array;
+  center: Float64Array;
+  shape: Matrix;
 }
 
-export function checkSize(ellipsoid: PackedEllipsoid, logVolume: unknown): CheckedEllipsoid {
-  const { rank, center, A, b, axes, radius } = ellipsoid;
-  let checked: CheckedEllipsoid;
-  let logRadius: number;
-  if (A && b) {
-    const symmetric = range(rank).every((i) => range(i).every((j) => at(A, i, j) === at(A, j, i)));
-    const root = symmetric && cholesky(A);
-    demand(root, "ellipsoid.A is not symmetric and positive definite.");
-    checked = {
-      target: { A, b, origin: new Float64Array(rank) },
-      generator: solveCholesky(root, identity(rank)),
-    };
-    logRadius = -logDetCholesky(root) / rank;
-  } else {
-    const { inverse, normals } = invertAxes(axes!, "ellipsoid.axes");
-    checked = {
-      target: { A: inverse, b: new Float64Array(rank), origin: center },
-      generator: DOUBLES.transpose(axes!),
-      normals,
-    };
-    logRadius = logDetCholesky(cholesky(timesTranspose(axes!))!) / (2 * rank);
+/** The range is that of log det A. */
+interface Measures extends Range {
+  /** A·shape·A must be above this multiple of the identity, or below it if inscribed. */
+  level: number;
+  /** That is proven already. */
+  nested: boolean;
+  /** Of A·shape·A, roughly. */
+  trace: number;
+}
+
+declare module "../runtime/routines.js" {
+  interface Routines {
+    measureSolid(input: SolidFields & { inner: boolean }): Measures;
   }
-  const condition = largest(applyMagnitudes(checked.target.A, rowNorms(checked.generator)), 1);
-  const error = REPORTING_ERROR + 4 * Number.EPSILON * condition;
-  demand(
-    rank === 0 ? radius === 0 : Math.abs(Math.log(radius) - logRadius) <= error,
-    "ellipsoid.radius is not that of the ellipsoid.",
-  );
-  const volumeError = Math.abs(Number(logVolume) - logVolumeOf(rank, radius));
-  demand(
-    volumeError <= (rank + 1) * REPORTING_ERROR,
-    "ellipsoid.logVolume is not that of the ellipsoid.",
-  );
-  return checked;
 }
 
-/** {center + shape^½ u} holds ‖Ax + b‖ ≤ 1 if A·shape·A ≻ (1 + ‖A·center + b‖)². */
-export function checkShape<M extends Sized>(
-  math: Arithmetic<M>,
-  { center, shape, A, b, axes }: PackedEllipsoid,
-): void {
+/** On the safe side, `shape` may differ from the other form by this share, and by its margins. */
+export const SHAPE_EXCESS = 1e-6;
+/** An answer's margins are at most this many times the rounding of its centre and axes. */
+export const MARGIN_ROUNDINGS = 1e4;
+
+export async function checkSolidFields(
+  ellipsoid: PackedEllipsoid,
+  inner: boolean,
+  checker: Checker,
+): Promise<void> {
+  const { A, b, center, shape } = ellipsoid as SolidFields;
   const K = center.length;
-  const reason = "ellipsoid.center and ellipsoid.shape do not cover the proven ellipsoid.";
-  if (!A || !b) {
-    const play = FLAT_SHAPE_ERROR * maxAbs(shape.data) || Number.MIN_VALUE;
-    const padded = DOUBLES.add(shape, identity(K), play);
-    demand(DOUBLES.exceeds(padded, DOUBLES.inner(axes!, axes!)), reason);
-    return;
+  demand(isSymmetric(A), "ellipsoid.A is not symmetric.");
+  demand(isSymmetric(shape), "ellipsoid.shape is not symmetric.");
+  const measures = callRoutine("measureSolid", { A, b, center, shape, inner });
+
+  const { lower, upper } = isTight(measures, K)
+    ? measures
+    : await boundLogDeterminant(
+        K,
+        (math) => math.of(A),
+        "ellipsoid.A is not positive definite.",
+        checker,
+      );
+  demandRadius(ellipsoid, { lower: -upper / K, upper: -lower / K }, () => conditionOf(A));
+
+  const reason = inner
+    ? "ellipsoid.center and ellipsoid.shape do not lie inside the proven ellipsoid."
+    : "ellipsoid.center and ellipsoid.shape do not cover the proven ellipsoid.";
+  demand(measures.level < Infinity, reason);
+  if (checker.exact || !measures.nested) {
+    await checker.escalate(
+      K ** 3,
+      (math) => {
+        const seen = math.multiply(math.of(A), math.multiply(math.of(shape), math.of(A)));
+        const ball = math.of(scale(identity(K), measures.level));
+        demandProven(inner ? math.exceeds(ball, seen) : math.exceeds(seen, ball), reason);
+      },
+      true,
+    );
   }
-  const shift = math.multiply(
-    math.of(appendColumn(A, b)),
-    math.of(asColumn(Float64Array.of(...center, 1))),
-  );
-  const reach = 1 + 1.000001 * norm(math.approximate(shift).data) + 4 * Number.EPSILON;
-  const half = math.transpose(math.multiply(math.of(A), math.of(shape)));
-  const whole = math.multiply(math.of(A), half);
+  const excess = Math.abs(measures.trace / K - 1);
   demand(
-    math.exceeds(symmetricPart(math, whole), math.of(scale(identity(K), reach * reach))),
-    reason,
+    excess <= SHAPE_EXCESS || excess <= allowedExcess(A, center, shape),
+    "ellipsoid.center and ellipsoid.shape are not those of A and b.",
   );
+}
+
+export function isSymmetric({ rows, data }: Matrix): boolean {
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < i; j++) if (data[i * rows + j] !== data[j * rows + i]) return false;
+  }
+  return true;
+}
+
+/** Roughly A⁻¹, for an A that is known to be definite. */
+export function roughInverse(A: Matrix): Matrix {
+  const root = cholesky(A);
+  demand(root, "ellipsoid.A is too nearly singular.");
+  return solveCholesky(root, identity(A.rows));
+}
+
+/** How much rounding the entries of A is magnified in its ellipsoid. */
+function conditionOf(A: Matrix): number {
+  return largest(applyMagnitudes(A, rowNorms(roughInverse(A))), 1);
+}
+
+/** A thin ellipsoid's shape has a padded diagonal, and a far one has wide margins. */
+function allowedExcess(A: Matrix, center: Float64Array, shape: Matrix): number {
+  const K = A.rows;
+  const extents = rowNorms(roughInverse(A));
+  let padding = 0;
+  for (let k = 0; k < K; k++) padding += Math.abs(at(shape, k, k)) * dot(row(A, k), row(A, k));
+  const rounding = norm(applyMagnitudes(A, addVectors(center.map(Math.abs), extents)));
+  return SHAPE_EXCESS + Number.EPSILON * (8 * padding + MARGIN_ROUNDINGS * rounding);
 }

@@ -1,7 +1,7 @@
 // Matrices known to within a radius, and the two floating-point arithmetics on them.
 // native/verify derives the error bounds.
 
-import { type Matrix, selectRows, transpose } from "../linalg/matrix.js";
+import { type Matrix, selectRows, transpose, zeros } from "../linalg/matrix.js";
 import { callRoutine } from "../runtime/addon.js";
 import { type Arithmetic, isDefinite, type Mixture } from "./arithmetic.js";
 
@@ -12,6 +12,11 @@ import { type Arithmetic, isDefinite, type Mixture } from "./arithmetic.js";
 export interface Interval extends Matrix {
   readonly low?: Float64Array;
   readonly radius?: Float64Array;
+}
+
+export interface Range {
+  lower: number;
+  upper: number;
 }
 
 type Operand<Name extends string> = Record<Name, Matrix> &
@@ -25,6 +30,7 @@ declare module "../runtime/routines.js" {
     intervalSum(input: Operand<"A" | "B"> & { factor: number }): Interval;
     intervalMixture(input: Operand<"A"> & Mixture): Interval;
     intervalDefinite(input: Operand<"A">): { proven: boolean };
+    intervalLogDeterminant(input: Operand<"A">): Range;
     intervalRowNorms(input: Operand<"A">): { bounds: Float64Array };
   }
 }
@@ -71,6 +77,19 @@ export function isPlainlyDefinite(H: Interval): boolean {
   return callRoutine("intervalDefinite", first(H)).proven;
 }
 
+export function spreadColumns(A: Matrix, places: number[], cols: number): Matrix {
+  const result = zeros(A.rows, cols);
+  for (let i = 0; i < A.rows; i++) {
+    for (let j = 0; j < A.cols; j++) result.data[i * cols + places[j]] = A.data[i * A.cols + j];
+  }
+  return result;
+}
+
+/** Bounds on log det H for a symmetric H. They are infinite unless it is plainly definite. */
+export function logDeterminantBounds(H: Interval): Range {
+  return callRoutine("intervalLogDeterminant", first(H));
+}
+
 function stack(blocks: Interval[]): Interval {
   const filled = blocks.filter(({ rows }) => rows > 0);
   if (filled.length === 1) return filled[0];
@@ -102,6 +121,7 @@ function floatingPoint(doubleDouble: boolean): Arithmetic<Interval> {
     add: (A, B, factor) => callRoutine("intervalSum", { ...first(A), ...second(B), factor }),
     stack,
     select: (A, rows) => rearrange(A, (part) => selectRows(part, rows)),
+    spread: (A, places, cols) => rearrange(A, (part) => spreadColumns(part, places, cols)),
     mix: (A, mixture) => callRoutine("intervalMixture", { ...first(A), ...mixture }),
     firstLongRow: (A, bound) => rowNormBounds(A).findIndex((norm, i) => !(norm <= bound(i))),
     exceeds(A, B) {

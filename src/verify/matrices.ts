@@ -5,14 +5,11 @@
 import { readMatrix } from "../core/input/matrices.js";
 import { readList, readNumber } from "../core/input/values.js";
 import type { Fields } from "../core/input/fields.js";
-import { identity, range, selectRows, sum, zeros } from "../linalg/matrix.js";
+import { identity, range, selectRows, zeros } from "../linalg/matrix.js";
 import { pickRows, type Sized, times } from "./arithmetic.js";
-import { demandOnHull, hullCoordinates } from "./hull.js";
-import { demand } from "./refusal.js";
+import { normBound } from "./interval.js";
+import { demand, demandProven } from "./refusal.js";
 import type { System } from "./system.js";
-
-/** Covers the rounding in the few sums that are taken in doubles. */
-const UPWARD = 1 + 1e-9;
 
 export function matrixTermForm<M extends Sized>(
   system: System<M>,
@@ -21,7 +18,7 @@ export function matrixTermForm<M extends Sized>(
   place: string,
 ): M {
   const { math, size, one } = system;
-  const along = hullCoordinates(system);
+  const along = range(size - 1);
   const n = along.length + 1;
   const [epsilon, weight] = ["epsilon", "weight"].map((name) =>
     readNumber(term[name], `${place}.${name}`),
@@ -44,20 +41,16 @@ export function matrixTermForm<M extends Sized>(
     math.stack(weighted.map((part) => pickRows(math, part, [k])));
 
   const constant = math.add(math.of(identity(n)), math.of(identity(n)), epsilon);
-  const squares = along.map((k, index) => {
+  const residuals = along.map((k) => {
     const wanted = zeros(n, n);
-    wanted.data[index * n + n - 1] = wanted.data[(n - 1) * n + index] = 1;
-    return sum(
-      math
-        .approximate(math.add(math.of(wanted), coefficient(k), -1))
-        .data.map((entry) => entry ** 2),
-    );
+    wanted.data[k * n + n - 1] = wanted.data[(n - 1) * n + k] = 1;
+    return math.add(math.of(wanted), coefficient(k), -1);
   });
-  const close =
-    math.exceeds(constant, coefficient(size - 1)) && UPWARD * sum(squares) <= epsilon ** 2;
-  demand(close, `${place}: the matrices are farther than ε from what they must add up to.`);
-
-  demandOnHull(system, math.stack(weighted.map((part) => math.transpose(part))), 1 + 3 * epsilon);
+  const distance = normBound(math.enclose(math.stack([math.of(zeros(0, n)), ...residuals])));
+  demandProven(
+    distance <= epsilon && math.exceeds(constant, coefficient(size - 1)),
+    `${place}: the matrices are farther than ε from what they must add up to.`,
+  );
 
   const v = math.of(selectRows(identity(size), along));
   const radius = math.add(one, times(math, one, epsilon), 3);

@@ -1,87 +1,82 @@
+import { type Fields, readChoice, readObject } from "../core/input/fields.js";
 import { readList, readVector } from "../core/input/values.js";
-import { readChoice, readObject } from "../core/input/fields.js";
-import { asRow, at, largest, type Matrix, range, row } from "../linalg/matrix.js";
+import { asRow, sum } from "../linalg/matrix.js";
 import { type Sized, times } from "./arithmetic.js";
-import { hullCoordinates } from "./hull.js";
-import { demand } from "./refusal.js";
+import type { Checker } from "./checker.js";
+import { demand, demandProven } from "./refusal.js";
 import type { System } from "./system.js";
 import { type Constraints, sumOfTerms } from "./terms.js";
 import { checkVertices } from "./vertices.js";
 
 const MOST_SPLITS = 200;
 
+/** One part to be proven inside the ball ‖seen·z‖ ≤ 1. */
+export interface Goal<M> {
+  seen: M;
+  checker: Checker;
+}
+
 /** Checks that ‖seen·z‖ ≤ 1 wherever the constraints hold. */
 export async function checkProof<M extends Sized>(
   constraints: Constraints<M>,
-  seen: M,
+  goal: Goal<M>,
   value: unknown,
   place: string,
   depth = 0,
 ): Promise<void> {
   const { system } = constraints;
-  const { math, one, size } = system;
+  const { math, one } = system;
+  const { seen, checker } = goal;
   const proof = readObject(value, place);
   const type = readChoice(proof.type, `${place}.type`, ["forms", "vertices", "split"]);
+  await checker.pause();
   if (type === "vertices") return checkVertices(system, seen);
 
   if (type === "split") {
-    const cut = math.of(asRow(readVector(proof.cut, `${place}.cut`, size)));
+    const cut = readCut(system, proof.cut, `${place}.cut`);
     const sides = readList(proof.sides, `${place}.sides`, "proofs");
     demand(
       sides.length === 2 && depth < MOST_SPLITS,
       `${place} needs two sides, at most ${MOST_SPLITS} deep.`,
     );
-    for (const [k, sign] of [1, -1].entries()) {
-      await checkProof(
-        constraints.with([times(math, cut, sign)]),
-        seen,
-        sides[k],
-        `${place}.sides[${k}]`,
-        depth + 1,
-      );
+    for (const [k, row] of [cut, times(math, cut, -1)].entries()) {
+      await checkProof(constraints.with([row]), goal, sides[k], `${place}.sides[${k}]`, depth + 1);
     }
     return;
   }
 
-  const tangents = Array.from(
-    readList(proof.tangents ?? [], `${place}.tangents`, "tangents"),
-    (tangent, k) => {
-      const where = `${place}.tangents[${k}]`;
-      return constraints.supportRow(readObject(tangent, where), 1, -1, where);
-    },
-  );
-  const form = sumOfTerms(constraints.with(tangents), proof.terms, `${place}.terms`);
-  const needed = math.add(math.inner(seen, seen), form, 1);
-  demand(
-    exceedsOnHull(system, math.inner(one, one), needed),
+  // The terms are nonnegative on the part, so there 1 − ‖seen·z‖² is too.
+  const needed = math.add(math.inner(seen, seen), formOfProof(constraints, proof, place), 1);
+  demandProven(
+    math.exceeds(math.inner(one, one), needed),
     `${place} does not prove that the ellipsoid contains the set.`,
   );
 }
 
-/**
- * A − B is definite, after adding any multiple of the form that is at most zero on the set. A strict
- * inequality also shows that the frames are invertible, so every point of the set has coordinates.
- */
-function exceedsOnHull<M extends Sized>(system: System<M>, A: M, B: M): boolean {
-  const { math, offHull } = system;
-  if (!offHull) return math.exceeds(A, B);
-  const least = leastStiffness(system, math.approximate(B), math.approximate(offHull));
-  const tried = range(16).map((step) => least * 100 ** step);
-  return tried.some(
-    (stiffness) => Number.isFinite(stiffness) && math.exceeds(math.add(A, offHull, stiffness), B),
-  );
+/** The sum of a proof's terms, with its tangents as further rows. */
+export function formOfProof<M extends Sized>(
+  constraints: Constraints<M>,
+  proof: Fields,
+  place: string,
+): M {
+  const list = readList(proof.tangents ?? [], `${place}.tangents`, "tangents");
+  const tangents = Array.from(list, (tangent, k) => {
+    const where = `${place}.tangents[${k}]`;
+    return constraints.supportRow(readObject(tangent, where), 1, -1, where);
+  });
+  return sumOfTerms(constraints.with(tangents), proof.terms, `${place}.terms`);
 }
 
-/** The multiple at which the form begins to outweigh B across the hull. */
-function leastStiffness<M extends Sized>(system: System<M>, B: Matrix, offHull: Matrix): number {
-  const along = [...hullCoordinates(system), system.size - 1];
-  const across = range(system.size).filter((k) => !along.includes(k));
-  const weight = (k: number): number =>
-    Math.abs(at(B, k, k)) + along.reduce((total, l) => total + row(B, k)[l] ** 2, 0);
-  return (
-    largest(
-      across.map((k) => weight(k) / at(offHull, k, k)),
-      0,
-    ) || 1
+/** A cut may also have entries across the hulls of flat bodies. Any cut is sound, so they are dropped. */
+function readCut<M extends Sized>(system: System<M>, value: unknown, place: string): M {
+  const { math, size, bodies } = system;
+  const widest = 1 + sum(bodies.map(({ body }) => body.dimension));
+  if (readList(value, place, "numbers").length !== widest) {
+    return math.of(asRow(readVector(value, place, size)));
+  }
+  const rest = Array.from(readVector(value, place));
+  const along = bodies.flatMap(({ body, frame }) =>
+    rest.splice(0, body.dimension).slice(0, frame.rank),
   );
+  return math.of(asRow(Float64Array.from([...along, ...rest])));
 }

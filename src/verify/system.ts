@@ -1,43 +1,12 @@
 // A piece's constraints in the certificate's coordinates z = [v; 1], built from the caller's numbers.
 
-import { readMatrix } from "../core/input/matrices.js";
-import { readVector } from "../core/input/values.js";
-import { readInteger, readObject } from "../core/input/fields.js";
-import {
-  appendColumn,
-  asColumn,
-  asRow,
-  identity,
-  type Matrix,
-  range,
-  row,
-  selectRows,
-  setBlock,
-  sum,
-  transpose,
-  zeros,
-} from "../linalg/matrix.js";
-import {
-  type Ball,
-  type Body,
-  bodiesOf,
-  offsetChoices,
-  type Piece,
-  type Rows,
-} from "../sets/normal-form.js";
-import { type Arithmetic, pickRows, type Sized, symmetricInner } from "./arithmetic.js";
-import { demand } from "./refusal.js";
-import { dense } from "../linalg/sparse.js";
-
-/** x = origin + basis·v. Beyond `rank`, the coordinates run across a flat body's hull. */
-export interface CheckedFrame {
-  origin: Float64Array;
-  basis: Matrix;
-  rank: number;
-  flat?: Record<"inequalityWeights" | "equalityWeights" | "equalityScales", Float64Array> & {
-    constantRows: Set<number>;
-  };
-}
+import { asColumn, type Matrix, range, row, selectRows, sum, zeros } from "../linalg/matrix.js";
+import { isSparse, selectSparseRows } from "../linalg/sparse.js";
+import { type Ball, type Body, bodiesOf, offsetChoices, type Piece } from "../sets/normal-form.js";
+import { type Arithmetic, multiplyAny, type Sized, times } from "./arithmetic.js";
+import { positionIn } from "./frames.js";
+import { ballShrinkage } from "./given-ellipsoids.js";
+import type { CheckedFrame } from "./hull/frame.js";
 
 /** The unit ball around 0 for y = A(x − origin) + b. */
 export interface Target {
@@ -46,42 +15,14 @@ export interface Target {
   origin: Float64Array;
 }
 
-export function readFrame(value: unknown, place: string, body: Body): CheckedFrame {
-  const fields = readObject(value, place);
-  const n = body.dimension;
-  const origin = readVector(fields.origin, `${place}.origin`, n);
-  const basis = transpose(readMatrix(fields.basis, `${place}.basis`, { rows: n, cols: n }));
-  if (fields.flat === undefined) return { origin, basis, rank: n };
-  const flat = readObject(fields.flat, `${place}.flat`);
-  const read = (name: string, { t }: Rows): Float64Array =>
-    readVector(flat[name], `${place}.flat.${name}`, t.length);
-  const inequalityWeights = read("inequalityWeights", body.inequalities);
-  const rank = readInteger(flat.rank, `${place}.flat.rank`, 0);
-  demand(rank <= n, `${place}.flat.rank is above the dimension.`);
-  demand(
-    inequalityWeights.every((weight) => weight >= 0),
-    `${place}.flat has a negative weight.`,
-  );
-  const [equalityWeights, equalityScales] = ["equalityWeights", "equalityScales"].map((name) =>
-    read(name, body.equalities),
-  );
-  const constantRows = new Set(readVector(flat.constantRows, `${place}.flat.constantRows`));
-  return {
-    origin,
-    basis,
-    rank,
-    flat: { inequalityWeights, equalityWeights, equalityScales, constantRows },
-  };
-}
-
 export interface FramedBody<M> {
   body: Body;
   frame: CheckedFrame;
   /** Where its coordinates start within z, and its rows within the piece's. */
   left: number;
   firstRow: number;
-  /** Times z, this is [x; 1]. */
-  lifted: M;
+  /** Times its own [v; 1], this is x. */
+  position: M;
 }
 
 export class System<M extends Sized> {
@@ -91,131 +32,127 @@ export class System<M extends Sized> {
   readonly rowCount: number;
   /** Times z, this is 1. */
   readonly one: M;
-  /** Times z, each is a vector of norm at most 1. */
-  readonly balls: M[];
-  /** A form that is at most zero on the piece, and grows across the hulls of its flat bodies. */
-  readonly offHull: M | undefined;
+  private knownBalls?: M[];
+  private knownSum?: M;
 
   constructor(
     readonly math: Arithmetic<M>,
     readonly piece: Piece,
     frames: Map<Body, CheckedFrame>,
   ) {
-    const bodies = bodiesOf(piece);
-    this.size = 1 + sum(bodies.map((body) => body.dimension));
-    this.one = this.constant(Float64Array.of(1));
     let [left, firstRow] = [0, 0];
-    this.bodies = bodies.map((body) => {
+    this.bodies = bodiesOf(piece).map((body) => {
       const frame = frames.get(body)!;
-      const lifted = zeros(body.dimension + 1, this.size);
-      setBlock(lifted, 0, left, frame.basis);
-      setBlock(lifted, 0, this.size - 1, asColumn(Float64Array.of(...frame.origin, 1)));
-      const framed = { body, frame, left, firstRow, lifted: math.of(lifted) };
-      left += body.dimension;
+      const framed = { body, frame, left, firstRow, position: math.of(positionIn(frame)) };
+      left += frame.rank;
       firstRow += body.inequalities.S.rows;
       return framed;
     });
+    this.size = left + 1;
     this.rowCount = firstRow;
-    this.balls = this.bodies.flatMap((framed) =>
-      framed.body.balls.map((ball) => this.ball(framed, ball)),
-    );
-    const forms = this.bodies
-      .filter(({ frame }) => frame.flat)
-      .map((framed) => this.flatForm(framed));
-    this.offHull = forms.length
-      ? forms.reduce((total, form) => math.add(total, form, 1))
-      : undefined;
+    this.one = this.constant(Float64Array.of(1));
+  }
+
+  /** Times z, each is a vector of norm at most 1. */
+  get balls(): M[] {
+    return (this.knownBalls ??= this.bodies.flatMap((framed) =>
+      framed.body.balls.map((ball) => this.widen(framed, this.ball(framed, ball))),
+    ));
   }
 
   /** Times z, these are the slacks of the given rows, which are in rising order. */
   slacks(rows: number[]): M {
-    const blocks = this.bodies.map((framed) => {
-      const { inequalities } = framed.body;
-      const own = rows
-        .map((j) => j - framed.firstRow)
-        .filter((j) => j >= 0 && j < inequalities.S.rows);
-      return this.slacksOf(framed, inequalities, own);
+    const { math } = this;
+    const blocks = this.bodies.flatMap((framed) => {
+      const { S, t } = framed.body.inequalities;
+      const own = rows.map((j) => j - framed.firstRow).filter((j) => j >= 0 && j < S.rows);
+      if (own.length === 0) return [];
+      const chosen = isSparse(S) ? selectSparseRows(S, own) : selectRows(S, own);
+      const bounds = this.constant(
+        Float64Array.from(own, (j) => t[j]),
+        framed.position.cols,
+      );
+      return [this.widen(framed, math.add(bounds, multiplyAny(math, chosen, framed.position), -1))];
     });
-    return this.math.stack([this.math.of(zeros(0, this.size)), ...blocks]);
+    return blocks.length > 0 ? math.stack(blocks) : math.of(zeros(0, this.size));
+  }
+
+  /** Times z, this is x − origin at the piece's translate number `offset`. */
+  position(offset: number, origin: Float64Array): M {
+    const { math, piece } = this;
+    const choices = offsetChoices(piece, offset);
+    let shift = math.of(asColumn(origin.map((value) => -value)));
+    piece.forEach(({ atom, maps }, k) => {
+      if (atom.kind === "body") return;
+      shift = math.add(
+        shift,
+        this.mapped(math.of(asColumn(row(atom.points, choices[k]))), maps),
+        1,
+      );
+    });
+    return math.add(this.sumOfBodies(), math.spread(shift, [this.size - 1], this.size), 1);
   }
 
   /** Times z, this is the target's y at the piece's translate number `offset`. */
-  seenFrom(target: Target, offset: number): M {
-    const { math, piece } = this;
-    const choices = offsetChoices(piece, offset);
-    const bodies = [...this.bodies];
-    const summands = piece.map(({ atom, maps }, k) => {
-      const own =
-        atom.kind === "cloud"
-          ? this.constant(row(atom.points, choices[k]))
-          : this.position(bodies.shift()!);
-      return maps.reduce((x, C) => math.multiply(math.of(C), x), own);
-    });
-    return this.affine(
-      target,
-      summands.reduce((total, x) => math.add(total, x, 1)),
-    );
-  }
-
-  private constant(values: Float64Array): M {
-    return this.math.of(appendColumn(zeros(values.length, this.size - 1), values));
-  }
-
-  private position({ body, lifted }: FramedBody<M>): M {
-    return pickRows(this.math, lifted, range(body.dimension));
-  }
-
-  private affine({ A, b, origin }: Target, x: M): M {
+  seenFrom({ A, b, origin }: Target, offset: number): M {
     const { math } = this;
-    return math.multiply(
-      math.of(appendColumn(A, b)),
-      math.stack([math.add(x, this.constant(origin), -1), this.one]),
-    );
+    return math.add(math.multiply(math.of(A), this.position(offset, origin)), this.constant(b), 1);
   }
 
-  private slacksOf({ lifted }: FramedBody<M>, { S, t }: Rows, rows: number[]): M {
-    const negated = selectRows(dense(S), rows);
-    negated.data.forEach((value, e) => (negated.data[e] = -value));
-    return this.math.multiply(
-      this.math.of(
-        appendColumn(
-          negated,
-          Float64Array.from(rows, (j) => t[j]),
-        ),
-      ),
-      lifted,
-    );
+  private sumOfBodies(): M {
+    return (this.knownSum ??= this.piece
+      .filter(({ atom }) => atom.kind === "body")
+      .map(({ maps }, k) => this.widen(this.bodies[k], this.mapped(this.bodies[k].position, maps)))
+      .reduce((total, x) => this.math.add(total, x, 1)));
   }
 
-  private ball(framed: FramedBody<M>, { Q, q, center, shape }: Ball): M {
+  private mapped(x: M, maps: Matrix[]): M {
+    return maps.reduce((image, C) => this.math.multiply(this.math.of(C), image), x);
+  }
+
+  private constant(values: Float64Array, cols = this.size): M {
+    return this.math.spread(this.math.of(asColumn(values)), [cols - 1], cols);
+  }
+
+  /** From a function of the body's own [v; 1] to one of z. */
+  private widen({ left, frame }: FramedBody<M>, A: M): M {
+    if (A.cols === this.size) return A;
+    const places = [...range(frame.rank).map((k) => left + k), this.size - 1];
+    return this.math.spread(A, places, this.size);
+  }
+
+  private ball({ position }: FramedBody<M>, ball: Ball): M {
     const { math } = this;
-    if (math.exact && shape) {
-      const turned = math.of(transpose(Q));
-      const seen = symmetricInner(math, turned, math.multiply(math.of(shape), turned));
-      demand(
-        math.exceeds(math.of(identity(Q.rows)), seen),
-        "An ellipsoid's shape is too thin to invert. Give it as A and b.",
-      );
-    }
-    return this.affine({ A: Q, b: q, origin: center }, this.position(framed));
+    const centred = math.add(position, this.constant(ball.center, position.cols), -1);
+    const y = math.add(
+      math.multiply(math.of(ball.Q), centred),
+      this.constant(ball.q, position.cols),
+      1,
+    );
+    const shrinkage = ballShrinkage(ball);
+    return shrinkage === 1 ? y : times(math, y, shrinkage);
+  }
+}
+
+/** One piece's system in each arithmetic that is asked for. */
+export class Systems {
+  /** The multiplications in the largest product of a check. */
+  readonly work: number;
+  private readonly known = new Map<unknown, unknown>();
+
+  constructor(
+    readonly piece: Piece,
+    private readonly frames: Map<Body, CheckedFrame>,
+    dimension: number,
+  ) {
+    const bodies = bodiesOf(piece);
+    const size = 1 + sum(bodies.map((body) => frames.get(body)!.rank));
+    const rows = sum(bodies.map((body) => Math.max(body.dimension, frames.get(body)!.rows.length)));
+    this.work = Math.max(rows, dimension) * size * size;
   }
 
-  /** Σ (wₑsₑ)² + Σ (yⱼsⱼ)² − (Σ yⱼsⱼ + Σ zₑsₑ)², where sₑ = 0 and yⱼsⱼ ≥ 0. */
-  private flatForm(framed: FramedBody<M>): M {
-    const { math } = this;
-    const { body, frame } = framed;
-    const { inequalityWeights, equalityWeights, equalityScales } = frame.flat!;
-    const hidden = range(inequalityWeights.length).filter((j) => inequalityWeights[j] > 0);
-    const slacks = math.stack([
-      this.slacksOf(framed, body.inequalities, hidden),
-      this.slacksOf(framed, body.equalities, range(equalityWeights.length)),
-    ]);
-    const y = hidden.map((j) => inequalityWeights[j]);
-    const each = pickRows(math, slacks, range(slacks.rows), [...y, ...equalityScales]);
-    const total = math.multiply(
-      math.of(asRow(Float64Array.from([...y, ...equalityWeights]))),
-      slacks,
-    );
-    return math.add(math.inner(each, each), math.inner(total, total), -1);
+  in<M extends Sized>(math: Arithmetic<M>): System<M> {
+    if (!this.known.has(math)) this.known.set(math, new System(math, this.piece, this.frames));
+    return this.known.get(math) as System<M>;
   }
 }

@@ -1,10 +1,13 @@
 // Reads a proof's terms, checks that each is nonnegative on the part, and adds them up.
+// A form is any matrix F with the value zᵀFz: it need not be symmetric.
 
 import { readMatrix } from "../core/input/matrices.js";
 import { readList, readNumber, readVector } from "../core/input/values.js";
 import { type Fields, readChoice, readObject } from "../core/input/fields.js";
-import { asRow, type Matrix, range, zeros } from "../linalg/matrix.js";
-import { pickRows, type Sized, symmetricInner, times } from "./arithmetic.js";
+import { asRow, type Matrix, range, row, zeros } from "../linalg/matrix.js";
+import { pickRows, type Sized, times } from "./arithmetic.js";
+import { EXACT } from "./dyadic.js";
+import { rowNormBounds } from "./interval.js";
 import { matrixTermForm } from "./matrices.js";
 import { demand } from "./refusal.js";
 import type { System } from "./system.js";
@@ -39,15 +42,17 @@ export class Constraints<M extends Sized> {
     demand(listed.every(exists), `${place} names a row that the set does not have.`);
     const added = listed.filter((j) => j >= rowCount).map((j) => this.added[j - rowCount]);
     const position = new Map(listed.map((j, k) => [j, k]));
+    const own = this.system.slacks(listed);
     return {
-      slacks: math.stack([this.system.slacks(listed), ...added]),
+      slacks: added.length > 0 ? math.stack([own, ...added]) : own,
       at: Array.from(rows, (j) => position.get(j)!),
     };
   }
 
   slacks(rows: ArrayLike<number>, place: string): M {
     const { slacks, at } = this.table(rows, place);
-    return pickRows(this.system.math, slacks, at);
+    const inOrder = at.every((place, k) => place === k);
+    return inOrder ? slacks : this.system.math.select(slacks, at);
   }
 
   /** κ + sign·αᵀy for the ellipsoid and α in `fields`, which is nonnegative as ‖α‖ ≤ κ. */
@@ -55,13 +60,21 @@ export class Constraints<M extends Sized> {
     const { math, balls, one } = this.system;
     const ball = balls[readNumber(fields.ellipsoid, `${place}.ellipsoid`)];
     demand(ball, `${place} names an ellipsoid that the set does not have.`);
-    const alpha = math.of(asRow(readVector(fields.alpha, `${place}.alpha`, ball.rows)));
-    demand(math.firstLongRow(alpha, () => kappa) < 0, `${place}.alpha is outside its cone.`);
-    return math.add(times(math, one, kappa), math.multiply(alpha, ball), sign);
+    const alpha = asRow(readVector(fields.alpha, `${place}.alpha`, ball.rows));
+    demand(areInCones(alpha, [kappa]), `${place}.alpha is outside its cone.`);
+    return math.add(times(math, one, kappa), math.multiply(math.of(alpha), ball), sign);
   }
 }
 
-function readWeights(value: unknown, place: string, length: number): Float64Array {
+/** No row is longer than its bound. Those that rounding cannot decide are compared exactly. */
+function areInCones(A: Matrix, bounds: ArrayLike<number>): boolean {
+  return rowNormBounds(A).every(
+    (norm, j) =>
+      norm <= bounds[j] || EXACT.firstLongRow(EXACT.of(asRow(row(A, j))), () => bounds[j]) < 0,
+  );
+}
+
+export function readWeights(value: unknown, place: string, length: number): Float64Array {
   const weights = readVector(value, place, length);
   demand(
     weights.every((weight) => weight >= 0),
@@ -88,7 +101,7 @@ export function sumOfTerms<M extends Sized>(
 }
 
 function termForm<M extends Sized>(constraints: Constraints<M>, term: Fields, place: string): M {
-  const { math, balls, one, size } = constraints.system;
+  const { math, one } = constraints.system;
   const type = readChoice(term.type, `${place}.type`, TYPES);
   const weightsFor = (count: number): Float64Array =>
     readWeights(term.weights, `${place}.weights`, count);
@@ -106,13 +119,21 @@ function termForm<M extends Sized>(constraints: Constraints<M>, term: Fields, pl
       sources,
       weights: weightsFor(pairs.rows),
     });
-    return symmetricInner(math, slacks, partners);
+    return math.inner(slacks, partners);
   }
   if (type === "ellipsoids") {
-    return weightsFor(balls.length).reduce(
-      (total, weight, i) => math.add(total, math.add(square(one), square(balls[i]), -1), weight),
-      math.of(zeros(size, size)),
-    );
+    const { balls } = constraints.system;
+    const weights = weightsFor(balls.length);
+    const both = math.stack([one, ...balls]);
+    // Σ wᵢ(1 − ‖yᵢ‖²), where the first row of `both` gains every weight and each other row loses one.
+    const own = balls.flatMap(({ rows }, i) => new Array<number>(rows).fill(-weights[i]));
+    const places = Int32Array.from([...range(balls.length).fill(0), ...range(both.rows).slice(1)]);
+    const mixture = {
+      targets: places,
+      sources: places,
+      weights: Float64Array.from([...weights, ...own]),
+    };
+    return math.inner(both, math.mix(both, { rows: both.rows, ...mixture }));
   }
   if (type === "product") {
     const support = constraints.supportRow(
@@ -121,11 +142,7 @@ function termForm<M extends Sized>(constraints: Constraints<M>, term: Fields, pl
       1,
       place,
     );
-    return symmetricInner(
-      math,
-      constraints.slacks([readNumber(term.row, `${place}.row`)], place),
-      support,
-    );
+    return math.inner(constraints.slacks([readNumber(term.row, `${place}.row`)], place), support);
   }
 
   const slacks = constraints.slacks(readVector(term.rows, `${place}.rows`), place);
@@ -133,15 +150,12 @@ function termForm<M extends Sized>(constraints: Constraints<M>, term: Fields, pl
   if (type === "matrices") return matrixTermForm(constraints.system, slacks, term, place);
   if (type === "lorentz") {
     const rho = readWeights(term.rho, `${place}.rho`, slacks.rows);
-    const Lambda = math.of(readMatrix(term.Lambda, `${place}.Lambda`, { rows: slacks.rows }));
-    demand(math.firstLongRow(Lambda, (j) => rho[j]) < 0, `${place}.Lambda is outside its cone.`);
-    return math.add(square(combine(asRow(rho))), square(math.inner(Lambda, slacks)), -1);
+    const Lambda = readMatrix(term.Lambda, `${place}.Lambda`, { rows: slacks.rows });
+    demand(areInCones(Lambda, rho), `${place}.Lambda is outside its cone.`);
+    return math.add(square(combine(asRow(rho))), square(math.inner(math.of(Lambda), slacks)), -1);
   }
   const weights = weightsFor(slacks.rows);
-  if (type === "rows") return symmetricInner(math, combine(asRow(weights)), one);
-  return math.add(
-    square(combine(asRow(weights))),
-    square(pickRows(math, slacks, range(slacks.rows), weights)),
-    -1,
-  );
+  if (type === "rows") return math.inner(combine(asRow(weights)), one);
+  const weighted = pickRows(math, slacks, range(slacks.rows), weights);
+  return math.add(square(combine(asRow(weights))), square(weighted), -1);
 }

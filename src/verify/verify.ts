@@ -11,7 +11,7 @@ import type { SetInput } from "../sets/types.js";
 import type { Claim, Verdict } from "./check.js";
 
 export interface VerifyOptions extends RunOptions {
-  /** Check containment in exact arithmetic, on the doubles as they are. */
+  /** Check in exact arithmetic where the size allows it. The default, which bounds every rounding, is a proof too. */
   exact?: boolean;
   /** Check that the ellipsoid lies inside the set, as one from `inscribe` does. */
   inner?: boolean;
@@ -25,7 +25,6 @@ export async function verify(
 ): Promise<Verdict> {
   const flags = readObject(options, "options", ["exact", "inner", ...RUN_OPTION_NAMES]);
   const [exact, inner] = ["exact", "inner"].map((name) => readFlag(flags[name], name));
-  if (exact && inner) throw invalidInput("An inscribed ellipsoid is checked in doubles only.");
   const context = createContext(readRunOptions(flags));
   const { format, ellipsoid, certificate, method, lowerBound } = readObject(result, "The result");
   if (format !== RESULT_FORMAT) {
@@ -33,14 +32,19 @@ export async function verify(
       `The result's format is ${describe(format)}, and this version reads ${RESULT_FORMAT}.`,
     );
   }
+  const stored = readObject(ellipsoid, "ellipsoid");
+  const packed = readPacked(stored, "ellipsoid");
   const claim: Claim = {
     set: toNormalForm(set),
-    ellipsoid: readPacked(ellipsoid, "ellipsoid"),
+    ellipsoid: packed,
     fields: {
       certificate,
       method,
       lowerBound,
-      logVolume: readObject(ellipsoid, "ellipsoid").logVolume,
+      logVolume: stored.logVolume,
+      stray: (packed.axes ? ["A", "b"] : ["axes", "thickness"]).find(
+        (name) => (stored[name] ?? null) !== null,
+      ),
     },
     exact,
     inner,
@@ -50,5 +54,5 @@ export async function verify(
   if (stoppable || exact || method === "best" || isLarge(claim.set)) {
     return runInPool("verify/check#checkClaim", claim, context);
   }
-  return (await import("./check.js")).checkClaim(claim);
+  return (await import("./check.js")).checkClaim(claim, context);
 }
