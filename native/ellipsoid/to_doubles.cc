@@ -15,6 +15,8 @@ namespace {
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Squares of the semi-axes, and their inverses, must be doubles.
 constexpr double kLongestAxis = 1e150;
+// A wider margin is for the proof of A and b, and would only set the two forms apart.
+constexpr double kWidestShapeMargin = 1e-5;
 
 // The symmetric A that maps the ellipsoid onto a unit ball.
 Matrix toUnitBall(const Axes& axes) {
@@ -90,7 +92,7 @@ Cover fit(const Source& source, const Matrix& exact, const Vector& center, doubl
   refuse("it is too thin for its length or its distance from the origin.");
 }
 
-Output roundSolid(const Input& input, const Control&) {
+Output roundToDoubles(const Input& input, const Control&) {
   const Span<double> origin = input.vector("origin"), inner = input.vector("center");
   const Source source{origin.data, input.matrix("basis"), inner.data, input.matrix("factor")};
   const double margin = input.number("margin");
@@ -124,7 +126,8 @@ Output roundSolid(const Input& input, const Control&) {
   logRadius -= logDetCholesky(cover.gram) / (2 * K);
 
   // The shape form covers the (A, b) form in turn. Its diagonal pays for its own rounding.
-  const double play = margin + norm(affine(cover.A, center.data(), cover.b));
+  const double play =
+      std::min(margin, kWidestShapeMargin) + norm(affine(cover.A, center.data(), cover.b));
   const double reach = inside ? (1 - play) / cover.most : (1 + play) / cover.least;
   const double padding = 2 * (K + 2) * kEpsilon;
   const Matrix columns = transposed(cover.A);
@@ -147,7 +150,7 @@ Output roundSolid(const Input& input, const Control&) {
   return output;
 }
 
-const Registration kRoundSolid("roundSolid", roundSolid);
+const Registration kRoundToDoubles("roundToDoubles", roundToDoubles);
 
 }  // namespace
 }  // namespace loewner

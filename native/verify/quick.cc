@@ -53,14 +53,15 @@ Interval partnersOf(const Interval& slacks, Span<int32_t> pairs, Span<double> we
     partners.add(pairs[2 * p], weights[p], slacks, pairs[2 * p + 1]);
   }
   if (allWeights.size == 0) return partners.finish();
-  // (Σ wⱼsⱼ)² − Σ (wⱼsⱼ)² pairs row j with wⱼ(Σ wᵢsᵢ − wⱼsⱼ). Rounding wⱼ² up only lowers the form.
+  // (Σ wⱼsⱼ)² − Σ (wⱼsⱼ)² pairs row j with wⱼ(Σ wᵢsᵢ − wⱼsⱼ). With wⱼ² rounded down it stays
+  // nonnegative.
   RowSums sum(1, size);
   for (int j = 0; j < count; ++j) sum.add(0, allWeights[j], slacks, j);
   const Interval total = sum.finish();
   for (int j = 0; j < count; ++j) {
     if (allWeights[j] == 0) continue;
     partners.add(j, allWeights[j], total, 0);
-    partners.add(j, -std::nextafter(allWeights[j] * allWeights[j], HUGE_VAL), slacks, j);
+    partners.add(j, -std::nextafter(allWeights[j] * allWeights[j], 0.0), slacks, j);
   }
   return partners.finish();
 }

@@ -1,22 +1,18 @@
-// From a checked set to a result: prepare, run the method, and undo the preparation.
+// From a checked set to a result: prepare, run the method, undo the preparation and check the answer.
 
-import { buildCertificate } from "../certificate/build.js";
 import { buildWitness } from "../certificate/witness.js";
-import { type Context, secondsLeft, throwIfAborted } from "../core/context.js";
+import { type Context, secondsLeft, throwIfAborted, whyOutOfTime } from "../core/context.js";
 import { covarianceRadius } from "../ellipsoid/covariance.js";
-import {
-  type PackedEllipsoid,
-  roundToDoubles,
-  type RoundedEllipsoid,
-} from "../ellipsoid/to-doubles.js";
+import type { PackedEllipsoid } from "../ellipsoid/packed.js";
+import type { RoundedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { fromRows, zeros } from "../linalg/matrix.js";
-import { fromBody, vertexProofs } from "../methods/geometry.js";
+import { vertexProofs } from "../methods/geometry.js";
 import type { Enclosure, Settings } from "../methods/method.js";
-import { loadMethod, requireApplicable } from "../methods/registry.js";
+import { loadMethod } from "../methods/registry.js";
+import { certify } from "./certify.js";
 import type { Plan } from "./options.js";
 import { nameOf } from "../prepare/diagnosis.js";
 import { prepare, type Problem } from "../prepare/problem.js";
-import { noiseOf } from "../prepare/round-body.js";
 import { type Result, RESULT_FORMAT } from "./result.js";
 import type { NormalSet } from "../sets/normal-form.js";
 
@@ -29,22 +25,35 @@ declare module "../runtime/pool/tasks.js" {
 /** Above this, `shape` is noticeably larger than the ellipsoid that the other fields describe. */
 const NOTABLE_SHAPE_EXCESS = 1e-4;
 
-export async function solveSet(
-  { set, plan }: { set: NormalSet; plan: Plan },
+interface Job {
+  set: NormalSet;
+  plan: Plan;
+}
+
+export async function solveSet(job: Job, context: Context): Promise<Result<PackedEllipsoid>> {
+  const start = performance.now();
+  throwIfAborted(context);
+  const result = await solvePrepared(job, await prepare(job.set, context), context);
+  result.seconds = (performance.now() - start) / 1000;
+  return result;
+}
+
+/** It may be called more than once for a problem. */
+export async function solvePrepared(
+  { plan }: Job,
+  problem: Problem,
   context: Context,
 ): Promise<Result<PackedEllipsoid>> {
   const start = performance.now();
-  throwIfAborted(context);
-  const problem = await prepare(set, context);
   // The margin costs twice its size, and rounding the answer a little more.
   const tolerance = Math.max(0.9 * plan.tolerance - 3 * problem.margin, plan.tolerance / 4);
-  const inscribing = plan.method === "inscribe";
   const enclosure = await runMethod(problem, plan, { ...plan, tolerance }, context);
-  const margin = problem.margin + (enclosure.margin ?? 0);
-  const ellipsoid = roundToDoubles(problem.frame, enclosure, margin, inscribing);
-  const certificate = inscribing
-    ? { proofs: [] }
-    : buildCertificate(problem, enclosure, ellipsoid.proofScale);
+  const { ellipsoid, certificate } = await certify(
+    problem,
+    enclosure,
+    plan.method === "inscribe",
+    context,
+  );
   const result: Result<PackedEllipsoid> = {
     format: RESULT_FORMAT,
     status: "feasible",
@@ -83,16 +92,8 @@ async function runMethod(
 ): Promise<Enclosure> {
   if (problem.rank === 0) return singlePoint(problem);
   if (method !== "inscribe") return (await loadMethod(method, problem))(problem, settings, context);
-  requireApplicable("smvie", problem, "An inscribed ellipsoid");
-  const { inscribedWithCover } = await import("../methods/smvie/inscribed.js");
-  const { inner, gap, solver } = await inscribedWithCover(problem.bodies[0], settings, context);
-  return {
-    ...fromBody(problem, inner),
-    proofs: [],
-    gap,
-    solver,
-    margin: noiseOf(problem.bodies[0]),
-  };
+  const { inscribeProblem } = await import("../methods/smvie/inscribe.js");
+  return inscribeProblem(problem, settings, context);
 }
 
 /** There is nothing to solve, and the certificate's hull proofs say all. */
@@ -129,7 +130,7 @@ function warningsFor(
   // `best` is expected to use its time and to leave a gap, which its lower bound shows.
   if (result.status === "feasible" && plan.method !== "best") {
     const late =
-      secondsLeft(context) <= 0 ? "The time limit passed" : "The solver made no more progress";
+      secondsLeft(context) <= 0 ? whyOutOfTime(context) : "The solver made no more progress";
     const cause = ellipsoid.loss - 1 > result.gap / 2 ? "Rounding to doubles leaves it" : late;
     warnings.push(
       `${cause} at a gap of ${result.gap.toPrecision(2)}, above the tolerance of ${plan.tolerance}.`,

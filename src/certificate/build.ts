@@ -3,9 +3,9 @@
 import { coneOf, startTerms } from "../forms/cone.js";
 import { scaleTerms } from "../forms/terms.js";
 import { LoewnerError } from "../core/errors.js";
-import { norm, range } from "../linalg/matrix.js";
+import { norm } from "../linalg/matrix.js";
 import { partCount } from "../methods/geometry.js";
-import type { Enclosure } from "../methods/method.js";
+import type { Inscription } from "../methods/smvie/inscribe.js";
 import type { Problem, RoundPiece } from "../prepare/problem.js";
 import { describeFrame } from "./frame.js";
 import type { Certificate, Proof, Term } from "./proof.js";
@@ -14,8 +14,6 @@ import type { Certificate, Proof, Term } from "./proof.js";
 const CONE_PADDING = 1 + 1e-13;
 /** Below this, doubles begin to lose digits. */
 const SMALLEST_WEIGHT = 1e-305;
-/** A hull proof needs room to spare, not tightness. */
-const HULL_PROOF_SCALE = 0.25;
 
 /** Row j of a piece's cone is the caller's row `index` over `slack`. */
 interface RowOrigin {
@@ -23,35 +21,43 @@ interface RowOrigin {
   slack: number;
 }
 
-/** `proofScale` turns the enclosure's proofs into ones for the published ellipsoid. */
+export interface Adjustments {
+  inner: boolean;
+  /** Turns the enclosure's proofs into ones for the rounded ellipsoid. */
+  proofScale: number;
+  /** The weight of a strictly concave form that is added to each proof, to make up for rounding. */
+  strictness: number;
+}
+
 export function buildCertificate(
   problem: Problem,
-  enclosure: Enclosure,
-  proofScale: number,
+  enclosure: Inscription,
+  { inner, proofScale, strictness }: Adjustments,
 ): Certificate {
   const certificate: Certificate = { proofs: [] };
-  for (const piece of problem.pieces) {
+  const flat = problem.rank < problem.set.dimension;
+  if (enclosure.corners) return { ...certificate, corners: enclosure.corners };
+  for (const piece of inner ? [] : problem.pieces) {
+    const extra = strictness > 0 ? scaleTerms(startTerms(coneOf(piece.bodies)), strictness) : [];
     for (let part = partCount(piece); part > 0; part--) {
       const proof = enclosure.proofs[certificate.proofs.length];
-      certificate.proofs.push(translate(proof, piece, proofScale));
+      certificate.proofs.push(translate(proof, piece, proofScale, extra));
     }
   }
-  const flat = problem.rank < problem.set.dimension;
-  const framed =
-    flat || !problem.direct || enclosure.bodyFrame || enclosure.proofs[0].type !== "forms";
-  if (framed && problem.bodies.length > 0) {
+  const usesFrame = enclosure.bodyFrame || enclosure.proofs[0]?.type !== "forms";
+  if ((flat || !problem.direct || (!inner && usesFrame)) && problem.bodies.length > 0) {
     certificate.frames = problem.bodies.map((body) =>
-      describeFrame(body, enclosure.bodyFrame ?? body),
+      describeFrame(body, (!inner && enclosure.bodyFrame) || body),
     );
   }
-  if (flat) certificate.hullProofs = problem.pieces.map(hullProof);
+  if (flat && !inner && !problem.direct) certificate.hullProofs = problem.pieces.map(hullProof);
   return certificate;
 }
 
 function hullProof(piece: RoundPiece): Proof {
   if (piece.bodies.length === 0) return { type: "vertices" };
   const terms = startTerms(coneOf(piece.bodies));
-  return translate({ type: "forms", terms }, piece, HULL_PROOF_SCALE);
+  return translate({ type: "forms", terms }, piece, 1, []);
 }
 
 /** Rows that a proof adds come after the cone's, and are not scaled. */
@@ -67,29 +73,21 @@ function rowOrigins({ bodies }: RoundPiece): (j: number) => RowOrigin {
   };
 }
 
-function translate(proof: Proof, piece: RoundPiece, factor: number): Proof {
+function translate(proof: Proof, piece: RoundPiece, factor: number, extra: Term[]): Proof {
   if (proof.type === "vertices" || proof.type === "shadow") return proof;
   if (proof.type === "split") {
-    const [below, above] = proof.sides.map((side) => translate(side, piece, factor));
-    return { type: "split", cut: widenCut(proof.cut, piece), sides: [below, above] };
+    const [below, above] = proof.sides.map((side) => translate(side, piece, factor, extra));
+    return { type: "split", cut: proof.cut, sides: [below, above] };
   }
   const origins = rowOrigins(piece);
-  const terms = scaleTerms(proof.terms, factor).map((term) => translateTerm(term, origins));
+  const terms = [...scaleTerms(proof.terms, factor), ...extra].map((term) =>
+    translateTerm(term, origins),
+  );
   const tangents = proof.tangents?.map(({ ellipsoid, alpha }) => ({
     ellipsoid,
     alpha: alpha.map((value) => value / CONE_PADDING),
   }));
   return { type: "forms", terms, ...(tangents && { tangents }) };
-}
-
-/** The certificate's frames also have coordinates across the hulls of flat bodies. */
-function widenCut(cut: number[], { bodies }: RoundPiece): number[] {
-  const rest = [...cut];
-  const own = bodies.flatMap(({ basis }) => [
-    ...rest.splice(0, basis.cols),
-    ...range(basis.rows - basis.cols).fill(0),
-  ]);
-  return [...own, ...rest];
 }
 
 function translateTerm(term: Term, origins: (j: number) => RowOrigin): Term {

@@ -1,7 +1,7 @@
 import { LoewnerError } from "../core/errors.js";
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import { type Matrix, maxAbs, rowNorms, scale, sum, zeros } from "../linalg/matrix.js";
-import type { Frame } from "../prepare/round-body.js";
+import type { Frame } from "../prepare/frame.js";
 import { callRoutine } from "../runtime/addon.js";
 import type { FrameEllipsoid } from "./framed.js";
 import type { PackedEllipsoid } from "./packed.js";
@@ -10,7 +10,7 @@ export { type EllipsoidData, logVolumeOf, type PackedEllipsoid, unpack } from ".
 
 declare module "../runtime/routines.js" {
   interface Routines {
-    roundSolid(
+    roundToDoubles(
       input: Frame & FrameEllipsoid & { margin: number; inside: boolean },
     ): Omit<RoundedEllipsoid, "rank">;
     flatAxes(input: { generator: Matrix }): { axes: Matrix };
@@ -38,7 +38,7 @@ export function roundToDoubles(
 ): RoundedEllipsoid {
   const [K, rank] = [basis.rows, basis.cols];
   if (rank === K) {
-    const solid = callRoutine("roundSolid", { origin, basis, center, factor, margin, inside });
+    const solid = callRoutine("roundToDoubles", { origin, basis, center, factor, margin, inside });
     return Object.assign(solid, { rank });
   }
   if (rank === 0) {

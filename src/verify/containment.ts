@@ -12,12 +12,11 @@ import {
   soleBody,
 } from "../sets/normal-form.js";
 import type { Arithmetic, Sized } from "./arithmetic.js";
-import type { Checker } from "./checker.js";
 import { FlatAnswer } from "./flat/answer.js";
 import { boundExtent } from "./flat/extent.js";
 import type { Frames } from "./frames.js";
 import { DOUBLE_DOUBLES } from "./interval.js";
-import { checkProof, formOfProof } from "./proof.js";
+import { checkProof, formOfProof, type Goal } from "./proof.js";
 import { provesQuickly } from "./quick.js";
 import { demand } from "./refusal.js";
 import { Systems, type Target } from "./system.js";
@@ -25,12 +24,11 @@ import { Constraints } from "./terms.js";
 import { checkCloud } from "./vertices.js";
 import { provesWeightedSum } from "./weighted-sum.js";
 
-export interface Containment {
+export interface Containment extends Omit<Goal<never>, "seen"> {
   set: NormalSet;
   ellipsoid: PackedEllipsoid;
   certificate: Fields;
   frames: Frames;
-  checker: Checker;
 }
 
 /** One translate of a piece, with its proof. */
@@ -58,7 +56,7 @@ export async function checkSolidContainment(task: Containment): Promise<void> {
       await checker.escalate(general.work, (math) => {
         const system = general.in(math);
         const seen = system.seenFrom(target, part.offset);
-        return checkProof(new Constraints(system), { seen, checker }, part.proof, part.place);
+        return checkProof(new Constraints(system), { ...task, seen }, part.proof, part.place);
       });
     }
   }
@@ -107,7 +105,7 @@ export async function checkFlatContainment(
       answer.coverPart(remainder, extent);
       if (U.rows === 0) continue;
       await checker.escalate(work, (math) =>
-        checkProof(new Constraints(systems.in(math)), { seen: math.of(U), checker }, proof, place),
+        checkProof(new Constraints(systems.in(math)), { ...task, seen: math.of(U) }, proof, place),
       );
     }
   }

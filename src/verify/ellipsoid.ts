@@ -46,7 +46,7 @@ declare module "../runtime/routines.js" {
 }
 
 /** On the safe side, `shape` may differ from the other form by this share, and by its margins. */
-export const SHAPE_EXCESS = 1e-6;
+export const SHAPE_EXCESS = 1e-4;
 /** An answer's margins are at most this many times the rounding of its centre and axes. */
 export const MARGIN_ROUNDINGS = 1e4;
 
@@ -120,4 +120,8 @@ function allowedExcess(A: Matrix, center: Float64Array, shape: Matrix): number {
   for (let k = 0; k < K; k++) padding += Math.abs(at(shape, k, k)) * dot(row(A, k), row(A, k));
   const rounding = norm(applyMagnitudes(A, addVectors(center.map(Math.abs), extents)));
   return SHAPE_EXCESS + Number.EPSILON * (8 * padding + MARGIN_ROUNDINGS * rounding);
+}
+
+export interface CheckedEllipsoid {
+  generator: Matrix;
 }

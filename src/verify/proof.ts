@@ -1,6 +1,7 @@
 import { type Fields, readChoice, readObject } from "../core/input/fields.js";
 import { readList, readVector } from "../core/input/values.js";
 import { asRow, sum } from "../linalg/matrix.js";
+import type { Enumerated } from "../solvers/kernels/vertices.js";
 import { type Sized, times } from "./arithmetic.js";
 import type { Checker } from "./checker.js";
 import { demand, demandProven } from "./refusal.js";
@@ -14,6 +15,8 @@ const MOST_SPLITS = 200;
 export interface Goal<M> {
   seen: M;
   checker: Checker;
+  /** What our own solver proved while it listed the vertices. Never from a stored result. */
+  enumerated?: Enumerated;
 }
 
 /** Checks that ‖seen·z‖ ≤ 1 wherever the constraints hold. */

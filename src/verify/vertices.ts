@@ -24,8 +24,7 @@ import {
 } from "../linalg/matrix.js";
 import { offsetChoices, offsetCount, type Piece } from "../sets/normal-form.js";
 import { type Arithmetic, pickRows, type Sized } from "./arithmetic.js";
-import { demandOnHull } from "./hull.js";
-import { demand } from "./refusal.js";
+import { demand, demandProven } from "./refusal.js";
 import type { FramedBody, System, Target } from "./system.js";
 import { type Basis, walkBases } from "./walk.js";
 
@@ -70,7 +69,7 @@ export async function checkCloud<M extends Sized>(
       -1,
     );
     const outside = math.firstLongRow(math.multiply(lifted, toBall), () => 1);
-    demand(outside < 0, `Point ${first + outside} lies outside the ellipsoid.`);
+    demandProven(outside < 0, `Point ${first + outside} lies outside the ellipsoid.`);
     await setImmediate();
   }
 }
@@ -92,7 +91,7 @@ export async function checkVertices<M extends Sized>(system: System<M>, seen: M)
       math.multiply(math.of(fromRows(pending, size)), toBall),
       () => limit,
     );
-    demand(outside < 0, "A vertex lies outside the ellipsoid.");
+    demandProven(outside < 0, "A vertex lies outside the ellipsoid.");
     [pending, error] = [[], 0];
     await setImmediate();
   };
@@ -113,7 +112,6 @@ export async function checkVertices<M extends Sized>(system: System<M>, seen: M)
     }
   }
   await flush();
-  demandOnHull(system, seen, extent);
 }
 
 /** Points whose hull holds the body, each within `error` of the true one when the check is exact. */
@@ -130,9 +128,7 @@ function* verticesOf<M extends Sized>(
   const all = system.slacks(range(body.inequalities.S.rows).map((j) => firstRow + j));
   const rounded = math.approximate(all);
   const along = submatrix(rounded, 0, left, all.rows, K);
-  const kept = range(all.rows).filter(
-    (j) => !frame.flat?.constantRows.has(j) && norm(row(along, j)) > 0,
-  );
+  const kept = range(all.rows).filter((j) => frame.rows.includes(j) && norm(row(along, j)) > 0);
   demand(
     kept.every((j) => at(rounded, j, size - 1) > 0),
     "A frame's origin is not inside its polytope.",
@@ -157,7 +153,6 @@ function* verticesOf<M extends Sized>(
       error: math.exact ? confirmBasis(math, own, S, basis) : 0,
     };
   }
-  demandOnHull(system, slacks, extent);
 }
 
 /**

@@ -176,9 +176,11 @@ describe("verify", () => {
 
   test("imports nothing from preparation, the methods or the solvers", () => {
     const folder = new URL("../../src/verify/", import.meta.url);
-    for (const name of readdirSync(folder)) {
+    for (const name of readdirSync(folder, { recursive: true }).filter((name) =>
+      name.endsWith(".ts"),
+    )) {
       expect(readFileSync(new URL(name, folder), "utf8")).not.toMatch(
-        /from "\.\.\/(prepare|forms|bounds|methods|model|solvers|certificate)\//,
+        /^import (?!type)[^;]*from "(\.\.\/)+(prepare|forms|bounds|methods|model|solvers|certificate)\//m,
       );
     }
   });

@@ -23,6 +23,8 @@ import { boundLogDeterminant, demandRadius } from "../size.js";
 
 /** A stated thickness has room for the way another machine rounds, and so may pass the limit. */
 const STATED_LIMITS = 4;
+/** Below this, a diagonal entry of `shape` is padding against underflow. */
+const LEAST_VARIANCE = 1e-300;
 
 /** Also proves the axes independent, and with that the rank. */
 export async function checkFlatSize(ellipsoid: PackedEllipsoid, checker: Checker): Promise<void> {
@@ -79,7 +81,8 @@ export async function checkFlatShape(
   demand(
     used.every(
       (k) =>
-        Math.abs(at(shape, k, k) - extents[k] ** 2) <= excess * extents[k] ** 2 + limits[k] ** 2,
+        Math.abs(at(shape, k, k) - extents[k] ** 2) <=
+        excess * extents[k] ** 2 + limits[k] ** 2 + LEAST_VARIANCE,
     ),
     "ellipsoid.shape is not that of ellipsoid.axes.",
   );

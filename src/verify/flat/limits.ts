@@ -18,7 +18,14 @@ import {
 } from "../../linalg/matrix.js";
 import { termSizes } from "../../linalg/sparse.js";
 import { magnitudesThrough } from "../../sets/magnitude.js";
-import { allRows, type Body, type NormalSet, pickRows, soleBody } from "../../sets/normal-form.js";
+import {
+  allBodies,
+  allRows,
+  type Body,
+  type NormalSet,
+  pickRows,
+  soleBody,
+} from "../../sets/normal-form.js";
 import type { CheckedFrame } from "../hull/frame.js";
 import { DOUBLE_DOUBLES } from "../interval.js";
 import { System } from "../system.js";
@@ -42,31 +49,45 @@ export function thicknessLimits(
 ): Float64Array {
   const [offsets, extents] = [center.map(Math.abs), rowNorms(transpose(axes))];
   const sole = soleBody(set);
-  if (sole) return limitsOfBody(sole, frames?.get(sole), offsets, extents);
+  const frame = sole && frames?.get(sole);
+  const ofSummands = sole ? undefined : limitsOfSummands(set, frames);
+  const limits = sole
+    ? limitsOfBody(sole, frame, offsets, extents)
+    : addVectors(ownLimits(offsets, extents), ofSummands!);
 
-  // Summands may cancel, and leave their own rounding in a much smaller set.
+  // Where the set is zero, an ellipsoid may have nothing but the rounding of other coordinates.
+  const ofSet = frame
+    ? addVectors(rowNorms(frame.high), rowNorms(frame.radius))
+    : ofSummands?.map((limit) => limit / OF_OFFSET);
+  const sizes = addVectors(offsets, extents);
+  const noise = OF_OFFSET * largest(sizes);
+  return limits.map((limit, k) =>
+    ofSet && DWARFED * ofSet[k] < sizes[k] && sizes[k] <= noise ? Math.max(limit, noise) : limit,
+  );
+}
+
+/** Summands may cancel, and leave their own rounding in a much smaller set. */
+function limitsOfSummands(set: NormalSet, frames?: Map<Body, CheckedFrame>): Float64Array {
   const ofBodies = new Map(
-    [...(frames ?? [])].map(([body, frame]) => [
+    allBodies(set).map((body) => [
       body,
-      limitsOfBody(body, frame, ...sizesWithin(body, frames!)),
+      frames
+        ? limitsOfBody(body, frames.get(body), ...sizesWithin(body, frames))
+        : ownLimits(new Float64Array(body.dimension).fill(body.cube ? 1 : 0)),
     ]),
   );
-  const ofPieces = set.pieces.map((piece) =>
-    piece
-      .map(({ atom, maps }) =>
-        magnitudesThrough(
-          maps,
-          atom.kind === "body"
-            ? (ofBodies.get(atom) ??
-                new Float64Array(atom.dimension).fill(atom.cube ? OF_EXTENT : 0))
-            : ownLimits(columnMaxAbs(atom.points)),
-        ),
-      )
-      .reduce((total, limits) => addVectors(total, limits)),
-  );
-  return ownLimits(offsets, extents).map(
-    (limit, k) => limit + largest(ofPieces.map((limits) => limits[k])),
-  );
+  const most = new Float64Array(set.dimension);
+  for (const piece of set.pieces) {
+    const each = piece.map(({ atom, maps }) =>
+      magnitudesThrough(
+        maps,
+        atom.kind === "body" ? ofBodies.get(atom)! : ownLimits(columnMaxAbs(atom.points)),
+      ),
+    );
+    const total = each.reduce((left, right) => addVectors(left, right));
+    total.forEach((limit, k) => (most[k] = Math.max(most[k], limit)));
+  }
+  return most;
 }
 
 function ownLimits(offsets: Float64Array, extents?: Float64Array): Float64Array {
