@@ -25,17 +25,18 @@ export async function runVerify(
 }
 
 function summarise(
-  { valid, exact, reason, thickness, lowerBound }: Verdict,
+  { valid, exact, reason, thickness, lowerBound, note }: Verdict,
   inner?: boolean,
 ): string {
   if (!valid) return `Not verified. ${reason}`;
-  const arithmetic = exact ? "exact arithmetic" : "double precision";
+  const arithmetic = exact ? "in exact arithmetic" : "with every rounding error bounded";
   const lines = [
-    `Verified in ${arithmetic}: the ellipsoid ${inner ? "lies inside" : "contains"} the set.`,
+    `Verified ${arithmetic}: the ellipsoid ${inner ? "lies inside" : "contains"} the set.`,
   ];
   if (thickness !== undefined)
-    lines.push(`It is flat, and the set lies within ${digits(thickness, 2)} of its hull.`);
+    lines.push(`It is flat, so this holds to within a distance of ${digits(thickness, 2)}.`);
   if (lowerBound !== undefined)
     lines.push(`No ellipsoid around the set has a radius below ${digits(lowerBound)}.`);
+  if (note) lines.push(note);
   return lines.join("\n");
 }

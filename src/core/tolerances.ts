@@ -10,12 +10,6 @@ export const FLAT = 1e-13;
 /** Unit rows that leave the span of the others by less than this are dependent on them. */
 export const DEPENDENT = 1e-12;
 
-/**
- * A flat ellipsoid cannot be hit exactly in doubles. Its set is proven to lie within this distance
- * of its affine hull, relative to the size of the coordinates.
- */
-export const THICKNESS = 1e-9;
-
 /** Every answer grows by this much, which covers the rounding in a solve of this rank. */
 export function roundingMargin(rank: number): number {
   return 1e-11 * (rank + 8);

@@ -22,7 +22,7 @@ import { callRoutine } from "../runtime/addon.js";
 import type { MatrixInput, VectorInput } from "../sets/types.js";
 import { Gauge } from "./gauge.js";
 import { fromGenerator, generatorOf, solveForm } from "./generator.js";
-import { type EllipsoidData, unpack } from "./to-doubles.js";
+import { type EllipsoidData, unpack } from "./packed.js";
 import { readPacked } from "./read.js";
 
 declare module "../runtime/routines.js" {
@@ -49,6 +49,7 @@ export class Ellipsoid implements EllipsoidData {
   declare readonly A: number[][] | null;
   declare readonly b: number[] | null;
   declare readonly axes?: number[][];
+  declare readonly thickness?: number[];
   declare readonly radius: number;
   declare readonly logVolume: number;
   #geometry?: Geometry;
@@ -57,7 +58,8 @@ export class Ellipsoid implements EllipsoidData {
 
   /** Takes the fields on trust. `Ellipsoid.fromJSON` checks them and fills in the missing ones. */
   constructor(data: EllipsoidData) {
-    Object.assign(this, data);
+    // Copying descriptors leaves a flat ellipsoid's `shape` unread.
+    Object.defineProperties(this, Object.getOwnPropertyDescriptors(data));
   }
 
   get type(): "ellipsoid" {
@@ -130,7 +132,8 @@ export class Ellipsoid implements EllipsoidData {
   support(direction: VectorInput): number {
     const { center, generator } = this.#solid();
     const along = readVector(direction, "direction", this.dimension);
-    return dot(along, center) + norm(applyTransposed(generator, along));
+    const across = this.thickness ? dot(along.map(Math.abs), this.thickness) : 0;
+    return dot(along, center) + norm(applyTransposed(generator, along)) + across;
   }
 
   /** The `rank` nonzero semi-axes, longest first, with their unit directions as rows. */
@@ -142,7 +145,7 @@ export class Ellipsoid implements EllipsoidData {
 
   boundingBox(): { lower: number[]; upper: number[] } {
     const { center, generator } = this.#solid();
-    const reach = rowNorms(generator);
+    const reach = rowNorms(generator).map((extent, k) => extent + (this.thickness?.[k] ?? 0));
     return {
       lower: toArray(addVectors(center, reach, -1)),
       upper: toArray(addVectors(center, reach)),

@@ -1,10 +1,13 @@
 // Where points and other ellipsoids lie, in the coordinates that make an ellipsoid the unit ball.
 
-import { THICKNESS } from "../core/tolerances.js";
 import { combine, farthestOnBall, nearestOnBall, orthogonalised, plus } from "../linalg/ball.js";
 import { applyAffine } from "../linalg/lapack.js";
 import {
+  apply,
+  applyMagnitudes,
   dot,
+  type Matrix,
+  rowNorms,
   fromRows,
   largest,
   maxAbs,
@@ -13,9 +16,12 @@ import {
   toRows,
   transpose,
 } from "../linalg/matrix.js";
-import { invertAxes } from "../linalg/shape.js";
 import { generatorOf } from "./generator.js";
-import type { EllipsoidData } from "./to-doubles.js";
+import type { EllipsoidData } from "./packed.js";
+import { orthogonalInverse, weightedInverse } from "./left-inverse.js";
+
+/** A point this near a flat ellipsoid's hull, relative to its largest number, counts as on it. */
+const ON_HULL = 1e-9;
 
 export class Gauge {
   private readonly center: number[];
@@ -27,6 +33,11 @@ export class Gauge {
   private readonly flat: boolean;
   /** The distance from a flat ellipsoid's hull that still counts as on it. */
   private readonly thickness: number = 0;
+  /** For each coordinate of a flat one: its proven thickness, and the rounding of a point. */
+  private readonly play: Float64Array = new Float64Array(0);
+  /** How much that play can add to the gauge of a point. */
+  private readonly doubt: number = 0;
+  private weighted?: Matrix;
 
   constructor(private readonly data: EllipsoidData) {
     const { center, A, b, axes = [], dimension } = data;
@@ -38,16 +49,27 @@ export class Gauge {
       return;
     }
     this.knownSpokes = axes;
-    this.inverse = toRows(invertAxes(fromRows(axes, dimension), "axes").inverse);
+    const spokes = fromRows(axes, dimension);
+    this.play = rowNorms(transpose(spokes)).map(
+      (extent, k) =>
+        (data.thickness?.[k] ?? 0) + 4 * Number.EPSILON * (Math.abs(center[k]) + extent),
+    );
+    const inverse = orthogonalInverse(spokes) ?? weightedInverse(spokes, this.play);
+    this.inverse = toRows(inverse);
     this.shift = axes.map(() => 0);
-    this.thickness = THICKNESS * largest(axes.map(maxAbs), maxAbs(center));
+    this.doubt = norm(applyMagnitudes(inverse, this.play));
+    this.thickness = ON_HULL * largest(axes.map(maxAbs), maxAbs(center)) + norm(this.play);
   }
 
   /** 0 at the centre, 1 on the boundary, and infinite off the hull. */
   ofPoint(point: number[]): number {
     const offset = plus(point, this.center, -1);
     if (this.flat && norm(this.across(offset)) > this.thickness) return Infinity;
-    return norm(this.position(offset));
+    const gauge = norm(this.position(offset));
+    if (gauge <= 1 || gauge > 1 + this.doubt || !this.data.thickness) return gauge;
+    // At right angles, the rounding of large coordinates leaks into short axes.
+    this.weighted ??= weightedInverse(fromRows(this.spokes, offset.length), this.play);
+    return Math.min(gauge, norm(apply(this.weighted, offset)));
   }
 
   /** The largest gauge of a point of the other ellipsoid. */

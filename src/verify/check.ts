@@ -5,15 +5,15 @@ import { type Context, isTimeout } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
 import { type Fields, readObject } from "../core/input/fields.js";
 import type { PackedEllipsoid } from "../ellipsoid/packed.js";
-import { addVectors, asRow, toArray, transpose } from "../linalg/matrix.js";
+import { addVectors, asRow, toArray } from "../linalg/matrix.js";
 import type { NormalSet } from "../sets/normal-form.js";
 import { Checker } from "./checker.js";
 import { checkFlatContainment, checkSolidContainment, type Containment } from "./containment.js";
-import { checkSolidFields, roughInverse } from "./ellipsoid.js";
+import { checkSolidFields } from "./ellipsoid.js";
 import { checkFlatShape, checkFlatSize, demandThin } from "./flat/fields.js";
 import { thicknessLimits } from "./flat/limits.js";
 import { Frames } from "./frames.js";
-import { checkInner as checkInnerRoughly } from "./inner.js";
+import { checkInner } from "./inner/inner.js";
 import { normBound } from "./interval.js";
 import { checkLowerBound } from "./lower-bound.js";
 import { demand, Refusal } from "./refusal.js";
@@ -105,11 +105,11 @@ export async function proveEllipsoid(
   task: Containment,
   inner: boolean,
 ): Promise<Float64Array | undefined> {
-  const { set, ellipsoid, certificate, frames, checker } = task;
+  const { set, ellipsoid, frames, checker } = task;
   const { center, axes, shape } = ellipsoid;
   if (!axes) {
     await checkSolidFields(ellipsoid, inner, checker);
-    await (inner ? checkInner(set, ellipsoid, certificate, checker) : checkSolidContainment(task));
+    await (inner ? checkInner(task) : checkSolidContainment(task));
     return undefined;
   }
   await checkFlatSize(ellipsoid, checker);
@@ -119,9 +119,7 @@ export async function proveEllipsoid(
     axes,
     inner && !frames.given ? undefined : await frames.all(),
   );
-  let thickness = inner
-    ? (await checkInner(set, ellipsoid, certificate, checker))!
-    : await checkFlatContainment(task, limits);
+  let thickness = inner ? (await checkInner(task))! : await checkFlatContainment(task, limits);
   if (shape) {
     thickness = addVectors(
       thickness,
@@ -130,16 +128,4 @@ export async function proveEllipsoid(
   }
   demandThin(thickness, limits, ellipsoid.thickness);
   return thickness;
-}
-
-async function checkInner(
-  set: NormalSet,
-  ellipsoid: PackedEllipsoid,
-  certificate: Fields,
-  _checker: Checker,
-): Promise<Float64Array | undefined> {
-  const { A, axes } = ellipsoid;
-  if (!certificate.corners)
-    checkInnerRoughly(set, ellipsoid, { generator: A ? roughInverse(A) : transpose(axes!) });
-  return axes && new Float64Array(axes.cols);
 }

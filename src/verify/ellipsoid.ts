@@ -121,7 +121,3 @@ function allowedExcess(A: Matrix, center: Float64Array, shape: Matrix): number {
   const rounding = norm(applyMagnitudes(A, addVectors(center.map(Math.abs), extents)));
   return SHAPE_EXCESS + Number.EPSILON * (8 * padding + MARGIN_ROUNDINGS * rounding);
 }
-
-export interface CheckedEllipsoid {
-  generator: Matrix;
-}
