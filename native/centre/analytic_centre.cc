@@ -72,6 +72,7 @@ class Centring {
         if (decrement() < kCentred) return finish();
       }
       healthy = step();
+      control.report(count + 1, NAN);
     }
     return {false, x_, {}, {}, {}};
   }

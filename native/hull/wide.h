@@ -1,6 +1,6 @@
 #pragma once
 
-// Numbers of about 32 digits, each the sum of two doubles. Include this after the other headers.
+// Numbers of about 32 digits, each the sum of two doubles.
 
 #include <cmath>
 
@@ -34,6 +34,10 @@ LOEWNER_INLINE Wide exactProduct(double a, double b) {
 }
 
 LOEWNER_INLINE Wide operator-(Wide a) { return {-a.high, -a.low}; }
+
+LOEWNER_INLINE bool operator<(Wide a, Wide b) {
+  return a.high < b.high || (a.high == b.high && a.low < b.low);
+}
 
 // c + a·b. A result within the rounding of its terms is zero, which keeps sparse things sparse.
 LOEWNER_INLINE Wide addProduct(Wide c, Wide a, Wide b) {

@@ -1,4 +1,5 @@
-import { joinColumns, range, toArray, toRows, transpose } from "../linalg/matrix.js";
+import { range, selectRows, toArray, toRows, transpose } from "../linalg/matrix.js";
+import type { Cancellation } from "../prepare/flatness.js";
 import type { Frame } from "../prepare/frame.js";
 import type { RoundBody } from "../prepare/round-body.js";
 
@@ -9,16 +10,17 @@ import type { RoundBody } from "../prepare/round-body.js";
 export interface BodyFrame {
   origin: number[];
   basis: number[][];
-  /** For a flat body, whose first `rank` coordinates run along its hull. */
+  /** The inequalities that bound the body, if not all. Leaving a row out of a proof is always safe. */
+  rows?: number[];
+  /**
+   * For a flat body, `origin` and `basis` hold the free coordinates only, and the others follow from
+   * `hullRows`. Here the equalities are numbered after the inequalities.
+   */
   flat?: {
-    rank: number;
-    /** Σ yⱼsⱼ over the inequalities and Σ zₑsₑ over the equalities cancel, so each yⱼsⱼ is zero. */
-    inequalityWeights: number[];
-    equalityWeights: number[];
-    /** Scales that even out the equalities. */
-    equalityScales: number[];
-    /** Inequalities that do not vary along the hull. Leaving a row out of a proof is always safe. */
-    constantRows: number[];
+    free: number[];
+    hullRows: number[];
+    /** They show, in turn, that the inequalities among `hullRows` hold with equality. */
+    cancellations: Cancellation[];
   };
 }
 
@@ -26,19 +28,14 @@ export function describeFrame(
   { flatness, source, rowIndex }: RoundBody,
   { origin, basis }: Frame,
 ): BodyFrame {
-  const varying = new Set(rowIndex);
-  const columns = flatness ? joinColumns([basis, flatness.across]) : basis;
-  return {
-    origin: toArray(origin),
-    basis: toRows(transpose(columns)),
-    ...(flatness && {
-      flat: {
-        rank: basis.cols,
-        inequalityWeights: toArray(flatness.inequalityWeights),
-        equalityWeights: toArray(flatness.equalityWeights),
-        equalityScales: toArray(flatness.equalityScales),
-        constantRows: range(source.inequalities.S.rows).filter((j) => !varying.has(j)),
-      },
-    }),
+  const free = flatness?.free ?? range(source.dimension);
+  const frame: BodyFrame = {
+    origin: toArray(Float64Array.from(free, (k) => origin[k])),
+    basis: toRows(transpose(selectRows(basis, free))),
   };
+  if (flatness || rowIndex.length < source.inequalities.t.length) frame.rows = rowIndex;
+  if (flatness) {
+    frame.flat = { free, hullRows: flatness.hullRows, cancellations: flatness.cancellations };
+  }
+  return frame;
 }

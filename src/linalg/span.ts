@@ -35,7 +35,7 @@ export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
   const units = magnitudes.map((magnitude) => magnitude || 1);
   const perUnit = units.map((unit) => 1 / unit);
   const flat = FLAT * Math.sqrt(units.length);
-  let basis = diagonalMatrix(units);
+  let basis = diagonalMatrix(magnitudes);
   let inverse = diagonalMatrix(perUnit);
   let root = safeRoot(scaleRows(scaleColumns(meanOuterProduct(vectors), perUnit), perUnit), flat);
   if (!root) {
@@ -45,7 +45,7 @@ export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
       inside,
       extents.map((extent) => 1 / extent),
     );
-    basis = scaleRows(transpose(scaleRows(inside, extents)), units);
+    basis = scaleRows(transpose(scaleRows(inside, extents)), magnitudes);
     inverse = scaleColumns(whiten, perUnit);
     root = cholesky(meanOuterProduct(timesTranspose(scaled, whiten)));
   }

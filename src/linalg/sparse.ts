@@ -121,3 +121,10 @@ export function termSizes(A: AnyMatrix, x: ArrayLike<number>): Float64Array {
   }
   return result;
 }
+
+/** Below this share of nonzero entries, elimination keeps a matrix sparse enough to gain by it. */
+const SPARSE_SHARE = 0.1;
+
+export function isMostlyZero({ rows, cols, value }: SparseMatrix): boolean {
+  return value.length < SPARSE_SHARE * rows * cols;
+}

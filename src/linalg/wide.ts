@@ -57,13 +57,20 @@ export async function runWide<Name extends RoutineName>(
   input: RoutineInput<Name>,
   steps: number,
   context: Context,
+  stage?: string,
 ): Promise<RoutineOutput<Name>> {
   // These routines use one core, so a child process would gain nothing.
   const work = Math.min(WIDE_OPERATION * steps, HEAVY_WORK / 2);
-  const output = await runKernel(name, input, work, { ...context, onProgress: undefined });
+  const output = await runKernel(name, input, work, reportingAs(stage, context));
   throwIfAborted(context);
   if (Object.keys(output).length === 0 && secondsLeft(context) <= 0) throw timeoutError(context);
   return output;
+}
+
+function reportingAs(stage: string | undefined, context: Context): Context {
+  const { onProgress } = context;
+  if (!stage || !onProgress) return { ...context, onProgress: undefined };
+  return { ...context, onProgress: (progress) => onProgress({ ...progress, stage }) };
 }
 
 /**

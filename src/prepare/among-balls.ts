@@ -6,6 +6,7 @@ import type { Ball, Body, Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import { centreOfRegion, findInterior } from "../solvers/kernels/barrier.js";
 import { conflictError, nameOf, tooThinError } from "./diagnosis.js";
+import type { Flatness } from "./flatness.js";
 import { ballInFrame, rowsInFrame } from "./frame.js";
 import type { HullFrame } from "./within-hull.js";
 
@@ -28,7 +29,9 @@ export async function centreAmongBalls(
   const count = body.inequalities.S.rows;
   const { rows } = rowsInFrame(outer, frame);
   const balls = body.balls.map((ball) => ballInFrame(ball, frame));
-  const boxIsTight = frame.flatness?.inequalityWeights.slice(count).some((weight) => weight > 0);
+  const boxIsTight = frame.flatness?.cancellations.some(({ rows }) =>
+    rows.some((j) => j >= count && j < outer.t.length),
+  );
   const { verdict, point: interior } = await findInterior({ rows, balls }, context);
   const rowIndex = frame.rowIndex.filter((j) => j < count);
   if (verdict === "empty") {
@@ -48,14 +51,21 @@ export async function centreAmongBalls(
   const own = { rows: selectRows(rows, range(rowIndex.length)), balls };
   const { point, root } = await centreOfRegion(own, interior, context);
   if (!point || !root) throw tooThinError(body);
-  const flatness = frame.flatness && {
-    ...frame.flatness,
-    inequalityWeights: frame.flatness.inequalityWeights.slice(0, count),
-  };
+  const flatness = frame.flatness && withoutBoxes(frame.flatness, count, outer.t.length - count);
   return {
     origin: applyAffine(frame.basis, point, frame.origin),
     basis: transpose(solveLower(root, transpose(frame.basis))),
     rowIndex,
     flatness,
+  };
+}
+
+/** Numbers the equalities straight after the body's own inequalities. */
+function withoutBoxes(flatness: Flatness, count: number, boxRows: number): Flatness {
+  const renumber = (rows: number[]): number[] => rows.map((j) => (j < count ? j : j - boxRows));
+  return {
+    ...flatness,
+    hullRows: renumber(flatness.hullRows),
+    cancellations: flatness.cancellations.map((own) => ({ ...own, rows: renumber(own.rows) })),
   };
 }

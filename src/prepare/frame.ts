@@ -1,7 +1,8 @@
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
-import { addVectors, type Matrix, scale, scaleRows, selectRows } from "../linalg/matrix.js";
+import { addVectors, column, type Matrix, scale, scaleRows, submatrix } from "../linalg/matrix.js";
 import { dense } from "../linalg/sparse.js";
-import type { Ball, Rows } from "../sets/normal-form.js";
+import { frameSlacks, type WideMatrix } from "../linalg/wide.js";
+import { type Ball, pickRows, type Rows, type SparseRows } from "../sets/normal-form.js";
 import type { FrameBall } from "../solvers/kernels/barrier.js";
 
 /** x = origin + basis·v */
@@ -10,15 +11,26 @@ export interface Frame {
   basis: Matrix;
 }
 
-export function rowsInFrame(
-  { S, t }: Rows,
-  frame: Frame & { rowIndex: number[] },
-): { rows: Matrix; slacks: Float64Array } {
-  const chosen = selectRows(dense(S), frame.rowIndex);
-  const bounds = Float64Array.from(frame.rowIndex, (j) => t[j]);
-  const slacks = applyAffine(scale(chosen, -1), frame.origin, bounds);
+/** Inequalities as rows·v ≤ 1: each is divided by its slack at the origin. */
+export interface RoundRows {
+  rows: Matrix;
+  slacks: Float64Array;
+}
+
+export function rowsInFrame(system: Rows, frame: Frame & { rowIndex: number[] }): RoundRows {
+  const { S, t } = pickRows(system, frame.rowIndex);
+  const chosen = dense(S);
+  const slacks = applyAffine(scale(chosen, -1), frame.origin, t);
   const shrink = slacks.map((slack) => 1 / slack);
   return { rows: scaleRows(multiplyAccurately(chosen, frame.basis), shrink), slacks };
+}
+
+/** For a frame [basis origin] in two doubles, which keeps a thin slack that is a difference of large terms. */
+export function rowsInWideFrame(system: SparseRows, L: WideMatrix): RoundRows {
+  const { mid } = frameSlacks(system, L);
+  const slacks = column(mid, mid.cols - 1);
+  const shrink = slacks.map((slack) => -1 / slack);
+  return { rows: scaleRows(submatrix(mid, 0, 0, mid.rows, mid.cols - 1), shrink), slacks };
 }
 
 export function ballInFrame({ Q, q, center }: Ball, { origin, basis }: Frame): FrameBall {

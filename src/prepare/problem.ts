@@ -22,7 +22,7 @@ import { magnitudesThrough } from "../sets/magnitude.js";
 import { allBodies, type Body, type NormalSet, type Piece, soleBody } from "../sets/normal-form.js";
 import { roundingMargin } from "../core/tolerances.js";
 import { type Frame } from "./frame.js";
-import { noiseOf, type RoundBody, roundBody } from "./round-body.js";
+import { noiseOf, type PrepareOptions, type RoundBody, roundBody } from "./round-body.js";
 
 /** The points linear·v + offset, for v in the product of the bodies and each row of `offsets`. */
 export interface RoundPiece {
@@ -49,12 +49,16 @@ const NOISE_ALLOWANCE = 4;
 const SAMPLE_SIZE = 64;
 const STRIP_ROWS = 1024;
 
-export async function prepare(set: NormalSet, context: Context): Promise<Problem> {
+export async function prepare(
+  set: NormalSet,
+  context: Context,
+  options?: PrepareOptions,
+): Promise<Problem> {
   const sole = soleBody(set);
-  if (sole) return problemOf(await roundBody(sole, context), set);
+  if (sole) return problemOf(await roundBody(sole, context, options), set);
 
   const rounded = new Map<Body, RoundBody>();
-  for (const body of allBodies(set)) rounded.set(body, await roundBody(body, context));
+  for (const body of allBodies(set)) rounded.set(body, await roundBody(body, context, options));
   const placed = set.pieces.map((piece) => place(piece, set.dimension, rounded));
   const origin = middleOffset(placed);
   const centred = placed.map(({ offsets }) => shiftRows(offsets, origin, -1));

@@ -1,60 +1,79 @@
 import type { Context } from "../core/context.js";
-import {
-  addVectors,
-  applyMagnitudes,
-  largest,
-  type Matrix,
-  norm,
-  range,
-  rowNorms,
-} from "../linalg/matrix.js";
-import type { Body } from "../sets/normal-form.js";
+import { addVectors, applyMagnitudes, largest, norm, range, rowNorms } from "../linalg/matrix.js";
+import { dense, isMostlyZero, isSparse, termSizes } from "../linalg/sparse.js";
+import { allRows, type Body, pickRows, type Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
-import { findCentre } from "../solvers/kernels/centre.js";
 import type { FrameBall } from "../solvers/kernels/barrier.js";
+import { findCentre } from "../solvers/kernels/centre.js";
 import { boxAround, centreAmongBalls } from "./among-balls.js";
-import { ballInFrame, type Frame, rowsInFrame } from "./frame.js";
+import { untilCutoff } from "./clock.js";
 import { tooThinError } from "./diagnosis.js";
-import { type Flatness, frameWithinHull, type HullFrame } from "./within-hull.js";
-import { dense } from "../linalg/sparse.js";
+import { frameOnHull, freePart, roundedFrame } from "./flatness.js";
+import { ballInFrame, type RoundRows, rowsInFrame, rowsInWideFrame } from "./frame.js";
+import { frameWithinHull, type HullFrame } from "./within-hull.js";
 
 /**
  * A body within its affine hull, as rows·v ≤ 1 and balls. The origin is its analytic centre, and the
- * unit ball its Dikin ellipsoid.
+ * unit ball its Dikin ellipsoid. Row k here is the caller's row `rowIndex[k]` over `slacks[k]`.
  */
-export interface RoundBody extends Frame {
+export interface RoundBody extends HullFrame, RoundRows {
   source: Body;
-  rows: Matrix;
   balls: FrameBall[];
-  /** Row k here is the caller's row `rowIndex[k]` over `slacks[k]`. */
-  rowIndex: number[];
-  slacks: Float64Array;
-  flatness?: Flatness;
 }
 
-export async function roundBody(body: Body, context: Context): Promise<RoundBody> {
+export interface PrepareOptions {
+  /**
+   * Whether to search a flat or sparse polytope for redundant rows, which is the default. It pays
+   * where products of rows follow, and not for an inscribed ellipsoid.
+   */
+  seeksRedundant?: boolean;
+}
+
+export async function roundBody(
+  body: Body,
+  context: Context,
+  { seeksRedundant = true }: PrepareOptions = {},
+): Promise<RoundBody> {
   const outer = body.balls.length
     ? stackSystems([body.inequalities, ...body.balls.map(boxAround)])
     : body.inequalities;
-  const plain =
-    body.equalities.S.rows === 0 && (await findCentre({ S: dense(outer.S), t: outer.t }, context));
-  if (plain && body.balls.length === 0) {
-    const { origin, basis, rows, slacks } = plain;
-    return { source: body, origin, basis, rows, slacks, balls: [], rowIndex: range(rows.rows) };
-  }
-  const frame: HullFrame = plain
-    ? { origin: plain.origin, basis: plain.basis, rowIndex: range(outer.S.rows) }
-    : await frameWithinHull(body, outer, context);
-  return inFrame(
-    body,
-    body.balls.length ? await centreAmongBalls(body, outer, frame, context) : frame,
-  );
+  const frame =
+    (await plainFrame(body, outer, context)) ??
+    (await frameWithinHull(body, outer, seeksRedundant, context));
+  if (body.balls.length === 0) return { source: body, ...frame, balls: [] };
+  return withBalls(body, await centreAmongBalls(body, outer, frame, context), context);
+}
+
+/** Most dense polytopes are solid, and their centre shows it at less cost than any search. */
+async function plainFrame(
+  { equalities }: Body,
+  { S, t }: Rows,
+  context: Context,
+): Promise<(HullFrame & RoundRows) | undefined> {
+  if (equalities.t.length > 0 || (isSparse(S) && isMostlyZero(S))) return undefined;
+  const centre = await findCentre({ S: dense(S), t }, untilCutoff(context));
+  if (!centre) return undefined;
+  const { origin, basis, rows, slacks } = centre;
+  return { origin, basis, rows, slacks, rowIndex: range(S.rows) };
+}
+
+async function withBalls(body: Body, frame: HullFrame, context: Context): Promise<RoundBody> {
+  const { flatness, rowIndex } = frame;
+  const known = flatness && freePart(frame, flatness.free);
+  const L = known && (await frameOnHull(allRows(body), flatness, known, untilCutoff(context)));
+  const framed = L
+    ? { ...frame, ...roundedFrame(L), ...rowsInWideFrame(pickRows(body.inequalities, rowIndex), L) }
+    : { ...frame, ...rowsInFrame(body.inequalities, frame) };
+  const balls = body.balls.map((ball) => ballInFrame(ball, framed));
+  const inside = framed.slacks.every((slack) => slack > 0) && balls.every(({ q }) => norm(q) < 1);
+  if (!inside) throw tooThinError(body);
+  return { source: body, ...framed, balls };
 }
 
 /** How far rounding the caller's coordinates may move a point, relative to the body's size. */
 export function noiseOf({ source, origin, basis, rowIndex, slacks, balls }: RoundBody): number {
   const magnitudes = addVectors(origin.map(Math.abs), rowNorms(basis));
-  const terms = applyMagnitudes(dense(source.inequalities.S), magnitudes);
+  const terms = termSizes(source.inequalities.S, magnitudes);
   const ratios = [
     ...rowIndex.map((j, k) => terms[j] / slacks[k]),
     ...source.balls.map(
@@ -62,12 +81,4 @@ export function noiseOf({ source, origin, basis, rowIndex, slacks, balls }: Roun
     ),
   ];
   return Number.EPSILON * largest(ratios, 1);
-}
-
-function inFrame(body: Body, frame: HullFrame): RoundBody {
-  const balls = body.balls.map((ball) => ballInFrame(ball, frame));
-  const round = { source: body, ...frame, ...rowsInFrame(body.inequalities, frame), balls };
-  const inside = round.slacks.every((slack) => slack > 0) && balls.every(({ q }) => norm(q) < 1);
-  if (!inside) throw tooThinError(body);
-  return round;
 }

@@ -1,159 +1,154 @@
-// For polytopes whose centre did not show itself at once: they are flat, empty or unbounded.
+// For polytopes that are sparse, or whose centre did not show itself at once: those are flat, empty
+// or unbounded. Nothing dense is formed before the hull is known.
 
-import type { Context } from "../core/context.js";
-import { transposeTimes } from "../linalg/lapack.js";
-import {
-  applyTransposed,
-  largest,
-  type Matrix,
-  range,
-  rowNorms,
-  scaleRows,
-  selectRows,
-  transpose,
-  zeros,
-} from "../linalg/matrix.js";
-import type { Body, Rows } from "../sets/normal-form.js";
-import { findCentre } from "../solvers/kernels/centre.js";
+import { type Context, secondsLeft, unlessTimeout } from "../core/context.js";
+import type { LoewnerError } from "../core/errors.js";
 import { FLAT } from "../core/tolerances.js";
+import { appendColumn, column, identity, type Matrix, scale, submatrix } from "../linalg/matrix.js";
+import { isMostlyZero, selectSparseRows, termSizes } from "../linalg/sparse.js";
+import { chooseFree, frameSlacks, type WideMatrix } from "../linalg/wide.js";
+import { allRows, type Body, pickRows, type Rows, type SparseRows } from "../sets/normal-form.js";
+import { findCentre } from "../solvers/kernels/centre.js";
+import {
+  findHull,
+  type Hull,
+  type HullSettings,
+  type HullVerdict,
+} from "../solvers/kernels/hull.js";
+import { untilCutoff } from "./clock.js";
 import { emptyError, tooThinError, unboundedError } from "./diagnosis.js";
-import { type Combination, Hull, isFlat } from "./hull.js";
-import { deepestPoint, endlessDirection, widestCancellation } from "./linear-programs.js";
-import { dense } from "../linalg/sparse.js";
+import {
+  cancellationsOf,
+  type Flatness,
+  frameOnHull,
+  independent,
+  roundedFrame,
+  widthLeftBy,
+} from "./flatness.js";
+import { type Frame, type RoundRows, rowsInWideFrame } from "./frame.js";
+import { withoutStrayEntries } from "./stray-entries.js";
 
-/** Each zoom gains the LP's own accuracy, about seven digits. */
-const MOST_ZOOMS = 8;
+/**
+ * The relative errors granted to the data, in turn. Some fifty roundings keep thin sets solid. More are
+ * granted only to a set that would otherwise be empty, or too thin to hold a point.
+ */
+const NOISE_LEVELS = [1e-14, 3e-13];
+/** Above this many operations for one pass of pivots, a dense polytope first tries to do without. */
+const DEAR_PIVOTS = 1e6;
+/** The share of the time left that the search for redundant rows may take. */
+const SEARCH_SHARE = 0.25;
 
-/** What a proof needs to know about a flat body. */
-export interface Flatness {
-  /** Columns that complete the frame's basis. */
-  across: Matrix;
-  /** Weights y on the inequalities and z on the equalities whose combination vanishes. */
-  inequalityWeights: Float64Array;
-  equalityWeights: Float64Array;
-  /** Scales that even out the equalities. */
-  equalityScales: Float64Array;
-  /** The largest width that was taken for zero, relative to the numbers that give it. */
-  widthLeft: number;
-}
-
-export interface HullFrame {
-  origin: Float64Array;
-  basis: Matrix;
-  /** The inequalities that vary along the hull. */
+export interface HullFrame extends Frame {
+  /** The inequalities that bound the body within its hull. */
   rowIndex: number[];
   flatness?: Flatness;
 }
 
+/** `inequalities` are the body's own, and then the boxes around its balls. */
 export async function frameWithinHull(
   body: Body,
   inequalities: Rows,
+  seeksRedundant: boolean,
   context: Context,
-): Promise<HullFrame> {
-  const hull = new Hull(inequalities, body.equalities);
-  for (;;) {
-    const conflict = hull.findConflict();
-    if (conflict) throw emptyError(body, conflict.weights);
-    const basis = hull.rank === 0 ? zeros(0, 0) : await centre(hull, context);
-    if (basis) return describe(hull, basis);
-    const obstacle = await findObstacle(hull, context);
-    if (!obstacle) {
-      const direction = await endlessDirection(dense(unitRows(hull).S), context);
-      if (!direction) throw tooThinError(body);
-      const scaled = applyTransposed(hull.space.outside, direction);
-      throw unboundedError(body, inCallersUnits(hull, scaled));
+): Promise<HullFrame & RoundRows> {
+  const system = allRows({ inequalities, equalities: body.equalities });
+  const tidied = withoutStrayEntries(system);
+  const inequalityCount = inequalities.t.length;
+  let failure: LoewnerError | undefined;
+  for (const { rows, ...attempt } of attempts(body, system, tidied, seeksRedundant)) {
+    const found = await searchHull(rows, { ...attempt, inequalityCount }, context);
+    if (found?.verdict === "found") {
+      const frame = await centreInHull(system, found, attempt.depth, untilCutoff(context));
+      if (frame) return frame;
+    } else if (found?.verdict === "empty") {
+      failure = await emptyError(body, rows, found, untilCutoff(context));
+    } else if (found) {
+      failure = await unboundedError(body, rows, found.rows, untilCutoff(context));
+      if (tidied === system) break;
     }
-    if (!isFlat(obstacle)) throw emptyError(body, obstacle.weights);
-    hull.absorb(obstacle);
   }
+  throw failure ?? tooThinError(body);
 }
 
-function inCallersUnits(hull: Hull, x: Float64Array): Float64Array {
-  return x.map((value, k) => value * hull.units[k]);
-}
+type Attempt = Pick<HullSettings, "noise" | "depth"> & { rows: SparseRows };
 
-function freeSlacks(hull: Hull): { t: Float64Array; interior: boolean } {
-  const { slacks, terms } = hull.measure();
-  const interior = hull.free.every((j) => slacks[j] > FLAT * terms[j]);
-  return { t: Float64Array.from(hull.free, (j) => slacks[j]), interior };
-}
-
-/** Moves the hull's point to the analytic centre and gives the basis there, if there is one. */
-async function centre(hull: Hull, context: Context): Promise<Matrix | undefined> {
-  const found = await findCentre({ S: hull.normals, t: freeSlacks(hull).t }, context);
-  if (!found) return undefined;
-  hull.move(found.origin);
-  // The rounding of the hull's own directions can open a flat set into a sliver.
-  return freeSlacks(hull).interior ? found.basis : undefined;
-}
-
-function unitRows(hull: Hull): Rows & { shrink: Float64Array } {
-  const shrink = rowNorms(hull.normals).map((length) => 1 / length);
-  const t = freeSlacks(hull).t.map((slack, k) => slack * shrink[k]);
-  return { S: scaleRows(hull.normals, shrink), t, shrink };
-}
-
-/** Rows that conflict or leave no width between them. Nothing if the set has an interior. */
-async function findObstacle(hull: Hull, context: Context): Promise<Combination | undefined> {
-  let zoom = 0;
-  for (let round = 0; round < MOST_ZOOMS && !freeSlacks(hull).interior; round++) {
-    const { S, t, shrink } = unitRows(hull);
-    const distances = t.map(Math.abs).sort();
-    const violation = largest(
-      t.map((slack) => -slack),
-      0,
-    );
-    zoom = Math.max(zoom, violation) || distances.find((distance) => distance > 0) || 1;
-    const deepest = await deepestPoint(
-      dense(S),
-      t.map((slack) => slack / zoom),
-      context,
-    );
-    if (!deepest) return undefined;
-    hull.move(deepest.point, zoom);
-    const found = hull.confirm(deepest.weights.map((weight, k) => weight * shrink[k]));
-    if (found && isFlat(found)) return (await widen(hull, context)) ?? found;
-    if (found && found.width < 0) return found;
-    zoom = found?.width ?? 0;
+function* attempts(
+  body: Body,
+  system: SparseRows,
+  tidied: SparseRows,
+  seeksRedundant: boolean,
+): Generator<Attempt> {
+  const { S } = system;
+  const isDear = !isMostlyZero(S) && S.cols * S.value.length > DEAR_PIVOTS;
+  if (isDear && body.equalities.t.length > 0) {
+    yield { rows: tidied, noise: NOISE_LEVELS[0], depth: "stated" };
   }
-  return undefined;
+  // A row that a ball's box implies may still tighten the ball's products with the rows.
+  const amongRows = seeksRedundant && !isDear ? "redundant" : "parallel";
+  const depth = body.balls.length > 0 ? "hidden" : amongRows;
+  for (const noise of NOISE_LEVELS) yield { rows: tidied, noise, depth };
+  if (tidied !== system) yield { rows: system, noise: NOISE_LEVELS[0], depth };
 }
 
-/** An LP's vertex shows one group of tight rows. This looks for all groups among those tight here. */
-async function widen(hull: Hull, context: Context): Promise<Combination | undefined> {
-  const { S, shrink } = unitRows(hull);
-  const { slacks, terms } = hull.measure();
-  const near = FLAT * largest(hull.point.map(Math.abs), 0);
-  const isTight = (j: number): boolean => Math.abs(slacks[j]) <= FLAT * terms[j] + near;
-  const tight = range(S.rows).filter((k) => isTight(hull.free[k]));
-  const weights =
-    tight.length > 2 && (await widestCancellation(selectRows(dense(S), tight), context));
-  if (!weights) return undefined;
-  const guess = new Float64Array(S.rows);
-  tight.forEach((k, place) => (guess[k] = weights[place] * shrink[k]));
-  const found = hull.confirm(guess);
-  // A sum of flat groups could hide a thin one, so each row must be as flat as its own numbers.
-  const isFlatRow = (k: number): boolean =>
-    guess[k] === 0 ||
-    Math.abs(found!.width) <= FLAT * guess[k] * terms[hull.free[k]] + FLAT ** 2 * found!.terms;
-  return found && isFlat(found) && tight.every(isFlatRow) ? found : undefined;
+/** When the time is up there is still no answer without the hull, but there is with redundant rows. */
+async function searchHull(
+  rows: SparseRows,
+  settings: Omit<HullSettings, "searchSeconds">,
+  context: Context,
+): Promise<HullVerdict | undefined> {
+  const searchSeconds = SEARCH_SHARE * secondsLeft(context);
+  if (settings.depth === "redundant" && searchSeconds > 0) {
+    const found = await findHull(rows, { ...settings, searchSeconds }, context).catch(
+      unlessTimeout,
+    );
+    if (found || secondsLeft(context) > 0) return found;
+  }
+  return findHull(rows, { ...settings, searchSeconds: 0 }, untilCutoff(context));
 }
 
-function describe(hull: Hull, basis: Matrix): HullFrame {
-  const { space, units, inequalityCount, scales } = hull;
+async function centreInHull(
+  system: SparseRows,
+  hull: Hull,
+  depth: HullSettings["depth"],
+  context: Context,
+): Promise<(HullFrame & RoundRows) | undefined> {
+  const hullRows = Array.from(hull.rows).sort((i, j) => i - j);
+  const facets = pickRows(system, hull.facets);
+  const centred = await centreInFreeCoordinates(system, hullRows, facets, context);
+  if (!centred) return undefined;
+  const { free, L } = centred;
   const frame = {
-    origin: inCallersUnits(hull, hull.point),
-    basis: scaleRows(transposeTimes(space.outside, basis), units),
-    rowIndex: hull.free,
+    ...roundedFrame(L),
+    rowIndex: Array.from(hull.facets),
+    ...rowsInWideFrame(facets, L),
   };
-  if (space.rank === 0) return frame;
-  const weights = hull.proof.map((weight, j) => weight * scales[j]);
-  const flatness = {
-    across: scaleRows(transpose(space.inside), units),
-    inequalityWeights: weights.slice(0, inequalityCount),
-    equalityWeights: weights.slice(inequalityCount),
-    equalityScales: scales.slice(inequalityCount),
-    widthLeft: hull.widthLeft,
-  };
-  return { ...frame, flatness };
+  // With no search for hidden equalities, a slack that rounding could explain is a sign of one.
+  const doubt = depth === "stated" ? FLAT : 0;
+  const terms = termSizes(facets.S, frame.origin);
+  if (!frame.slacks.every((slack, k) => slack > doubt * terms[k])) return undefined;
+  if (hullRows.length === 0) return frame;
+  const cancellations = await cancellationsOf(system, hull, free, context);
+  const widthLeft = widthLeftBy(system, hull, cancellations, L);
+  return { ...frame, flatness: { free, hullRows, cancellations, widthLeft } };
+}
+
+/** The frame [basis origin] at the analytic centre. */
+async function centreInFreeCoordinates(
+  system: SparseRows,
+  hullRows: number[],
+  facets: SparseRows,
+  context: Context,
+): Promise<{ free: number[]; L: WideMatrix } | undefined> {
+  const tight = selectSparseRows(system.S, hullRows);
+  const sizes = new Float64Array(tight.cols).fill(1);
+  const free = independent(await chooseFree(tight, sizes, context));
+  const rank = free.length;
+  const onHull = (known: Matrix): Promise<WideMatrix> =>
+    frameOnHull(system, { free, hullRows }, known, context);
+  const plain = await onHull(appendColumn(identity(rank), new Float64Array(rank)));
+  if (rank === 0) return { free, L: plain };
+  const slacks = frameSlacks(facets, plain).mid;
+  const S = scale(submatrix(slacks, 0, 0, slacks.rows, rank), -1);
+  const centre = await findCentre({ S, t: column(slacks, rank) }, context);
+  return centre && { free, L: await onHull(appendColumn(centre.basis, centre.origin)) };
 }

@@ -6,6 +6,7 @@ import type { PackedEllipsoid } from "../ellipsoid/packed.js";
 import { appendColumn, type Matrix, range, zeros } from "../linalg/matrix.js";
 import { allBodies, type Body, type NormalSet, soleBody } from "../sets/normal-form.js";
 import type { Checker } from "./checker.js";
+import { equalitySlack } from "./given-ellipsoids.js";
 import { type CheckedFrame, checkFrame } from "./hull/frame.js";
 import type { Interval } from "./interval.js";
 import { orthogonalising } from "./preconditioners.js";
@@ -66,7 +67,13 @@ export class Frames {
   private async check(body: Body): Promise<CheckedFrame> {
     const place = `certificate.frames[${this.places.get(body)}]`;
     try {
-      return await checkFrame(body, this.unchecked(body), place, this.checker.context);
+      return await checkFrame(
+        body,
+        this.unchecked(body),
+        place,
+        this.checker.context,
+        equalitySlack(body),
+      );
     } catch (error) {
       if (error instanceof Refusal) error.message += " Such a frame does not prove the claim.";
       throw error;

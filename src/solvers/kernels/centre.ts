@@ -1,4 +1,4 @@
-import type { Context } from "../../core/context.js";
+import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../../core/context.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 
@@ -17,13 +17,15 @@ export interface Centre {
   slacks: Float64Array;
 }
 
-/** Nothing when S x ≤ t looks empty, flat or unbounded. No answer exists without it, so only an abort stops it. */
+/** Nothing when S x ≤ t looks empty, flat or unbounded. */
 export async function findCentre(
   { S, t }: { S: Matrix; t: Float64Array },
   context: Context,
 ): Promise<Centre | undefined> {
   const work = 15 * S.rows * (S.cols + 5) ** 2;
-  const untimed = { deadline: Infinity, threads: context.threads, signal: context.signal };
-  const result = await runKernel("centre", { S, t }, work, untimed);
-  return result.found ? result : undefined;
+  const result = await runKernel("centre", { S, t }, work, context);
+  if (result.found) return result;
+  throwIfAborted(context);
+  if (secondsLeft(context) <= 0) throw timeoutError(context);
+  return undefined;
 }

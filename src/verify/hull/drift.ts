@@ -1,10 +1,11 @@
 // How far a point x of a body can be from L·[v; 1], the point of the frame with its free coordinates.
 //
-// Let e = x − L·[v; 1], and let s ≥ 0 be the slacks of x, which are zero for the equalities.
+// Let e = x − L·[v; 1], and let s be the slacks of x: not negative for the inequalities, and
+// within given bounds, normally zero, for the equalities.
 //
 // 1. Weights w on the rows [S t] leave the residual ρ = wᵀ[S t], and Σ wⱼsⱼ = ρᵀ[−x; 1]. If every
 //    inequality with wⱼ < 0 has a bound on its slack already, then each with wⱼ > 0 gets one:
-//    sⱼ ≤ (|ρ|ᵀ[|x|; 1] + Σ over wᵢ < 0 of |wᵢ|sᵢ)/wⱼ, where |x| ≤ |L|·|[v; 1]| + |e|.
+//    sⱼ ≤ (|ρ|ᵀ[|x|; 1] + Σ |wᵢsᵢ| over those and the equalities)/wⱼ, where |x| ≤ |L|·|[v; 1]| + |e|.
 // 2. On the hull's rows A, the frame has the slacks R·[v; 1], so A e = R·[v; 1] − s.
 // 3. For any X, e = X A e + (I − X A) e on the dependent coordinates, and e = 0 on the free ones.
 //
@@ -50,6 +51,7 @@ export async function boundDrift(
   body: Body,
   { free, hullRows, cancellations }: FrameClaim,
   L: WideMatrix,
+  equalitySlack: Float64Array,
   context: Context,
 ): Promise<Drift> {
   const { dimension: n } = body;
@@ -68,7 +70,12 @@ export async function boundDrift(
   const step = ({ sizes, one, slacks }: Load, e: Float64Array): Float64Array => {
     const point = new Float64Array(n + 1).fill(one);
     point.set(addVectors(sizes, e));
-    const tight = boundSlacks(body, cancellations, residuals, point);
+    const tight = boundSlacks(
+      cancellations,
+      residuals,
+      point,
+      equalitySlack.map((slack) => one * slack),
+    );
     const sides = slacks.map((slack, i) => slack + tight[hullRows[i]]);
     const result = new Float64Array(n);
     dependent.forEach((k, i) => {
@@ -96,17 +103,20 @@ export async function boundDrift(
 
 /** Step 1 for each combination in turn, where |[x; 1]| ≤ point. A slack with no bound is infinite. */
 function boundSlacks(
-  body: Body,
   { rows, cols, start, column, value }: WideSparseMatrix,
   residuals: SparseMatrix,
   point: Float64Array,
+  equalitySlack: Float64Array,
 ): Float64Array {
-  const slacks = new Float64Array(cols).fill(Infinity, 0, body.inequalities.t.length);
-  const isBounded = new Uint8Array(cols).fill(1, body.inequalities.t.length);
+  const count = cols - equalitySlack.length;
+  const slacks = new Float64Array(cols).fill(Infinity);
+  slacks.set(equalitySlack, count);
+  const isBounded = new Uint8Array(cols).fill(1, count);
   for (let i = 0; i < rows; i++) {
     let total = rowTimesAbove(residuals, i, point);
     for (let e = start[i]; e < start[i + 1]; e++) {
-      if (value[e] < 0) total += productAbove(-value[e], slacks[column[e]]);
+      const mayBeNegative = value[e] < 0 || column[e] >= count;
+      if (mayBeNegative) total += productAbove(Math.abs(value[e]), slacks[column[e]]);
     }
     for (let e = start[i]; e < start[i + 1]; e++) {
       // Keeping the first bound, and not the least, keeps the map linear.

@@ -38,12 +38,16 @@ export interface CheckedFrame extends WideMatrix {
   rows: number[];
 }
 
-/** Proves what a certificate's frame says of a body, from the body's own numbers. */
+/**
+ * Proves what a certificate's frame says of a body, from the body's own numbers. Points that miss
+ * each equality by up to its `equalitySlack` are covered too.
+ */
 export async function checkFrame(
   body: Body,
   value: unknown,
   place: string,
   context: Context,
+  equalitySlack: Float64Array = new Float64Array(body.equalities.t.length),
 ): Promise<CheckedFrame> {
   const claim = await readClaim(body, value, place, context);
   const { free, known, hullRows, rows } = claim;
@@ -55,7 +59,11 @@ export async function checkFrame(
   }
   const L = await completeFrame(pickRows(allRows(body), hullRows), free, known, context);
   demand(L, NOT_FLAT);
-  return { ...frame, ...L, radius: spread(await boundDrift(body, claim, L, context), rank) };
+  return {
+    ...frame,
+    ...L,
+    radius: spread(await boundDrift(body, claim, L, equalitySlack, context), rank),
+  };
 }
 
 /** The slacks t − S x of these rows as functions of [v; 1], for every L that the frame allows. */

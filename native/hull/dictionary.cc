@@ -1,0 +1,222 @@
+#include "hull/dictionary.h"
+
+#include "core/parallel.h"
+
+namespace loewner::hull {
+namespace {
+
+// Steps this close, relatively, may be equal but for the rounding of the data.
+constexpr double kTie = 1e-9;
+// Estimates of edges only ever grow, so they start again from here.
+constexpr double kLongestEdge = 1e8;
+// Errors grow by about a thousand in this many pivots, which leaves ten digits to tell noise by.
+constexpr int kPivotsBetweenRefreshes = 150;
+constexpr int kPivotsBetweenReports = 256;
+// Far more pivots than any search takes, for each line and column.
+constexpr double kMostPivots = 2000;
+
+}  // namespace
+
+Dictionary::Dictionary(const SparseRows& S, Span<double> t, double noise, const Control& control)
+    : lines_(S.rows),
+      liveLines_(S.rows),
+      variables_(S.cols),
+      live_(S.cols, true),
+      counts_(S.cols),
+      words_((S.rows + 63) / 64),
+      holders_(static_cast<size_t>(words_) * S.cols),
+      lengths_(S.cols, 1.0),
+      places_(S.cols, -1),
+      noise_(noise),
+      control_(&control) {
+  for (int k = 0; k < S.cols; ++k) variables_[k] = S.rows + k;
+  for (int i = 0; i < S.rows; ++i) {
+    Line& line = lines_[i];
+    line.variable = i;
+    line.constant = fromData(t[i]);
+    for (int e = S.start[i]; e < S.start[i + 1]; ++e) {
+      if (S.value[e] == 0) continue;
+      line.columns.push_back(S.column[e]);
+      line.values.push_back(fromData(-S.value[e]));
+      mark(i, S.column[e], true);
+    }
+    renewShift(i);
+  }
+}
+
+void Dictionary::mark(int line, int column, bool present) {
+  holders_[static_cast<size_t>(column) * words_ + line / 64] ^= uint64_t{1} << (line % 64);
+  counts_[column] += present ? 1 : -1;
+}
+
+Column Dictionary::column(int index) const {
+  Column result{index, {}};
+  result.cells.reserve(counts_[index]);
+  for (int word = 0; word < words_; ++word) {
+    uint64_t bits = holders_[static_cast<size_t>(index) * words_ + word];
+    for (; bits != 0; bits &= bits - 1) {
+      const int i = 64 * word + __builtin_ctzll(bits);
+      const std::vector<int>& columns = lines_[i].columns;
+      const int place = std::find(columns.begin(), columns.end(), index) - columns.begin();
+      result.cells.push_back({i, place, lines_[i].values[place].high()});
+    }
+  }
+  return result;
+}
+
+void Dictionary::erase(int i, int place) {
+  Line& line = lines_[i];
+  mark(i, line.columns[place], false);
+  line.columns[place] = line.columns.back();
+  line.values[place] = line.values.back();
+  line.columns.pop_back();
+  line.values.pop_back();
+}
+
+void Dictionary::removeLine(int i) {
+  for (int column : lines_[i].columns) mark(i, column, false);
+  liveLines_ -= lines_[i].isLive();
+  lines_[i] = {};
+}
+
+void Dictionary::removeColumn(int index) {
+  for (const Cell& cell : column(index).cells) erase(cell.line, cell.place);
+  live_[index] = false;
+}
+
+void Dictionary::clearConstants() {
+  isCone_ = true;
+  for (int i = 0; i < height(); ++i) {
+    lines_[i].constant = {};
+    renewShift(i);
+  }
+}
+
+void Dictionary::renewShift(int i) {
+  double size = 0;
+  for (const Noisy& value : lines_[i].values) size = std::max(size, std::abs(value.high()));
+  lines_[i].shift = (1 + nextUniform(random_)) * size;
+}
+
+// From s = b + a·y + Σ cₖyₖ to y = (s − b − Σ cₖyₖ)/a, with s in the place of y.
+LOEWNER_VECTORISED void Dictionary::solveFor(Line& line, int place) {
+  const Noisy inverse = reciprocal(line.values[place]), factor = -inverse;
+  for (Noisy& value : line.values) value = value * factor;
+  line.values[place] = inverse;
+  line.constant = line.constant * factor;
+  line.shift *= factor.high();
+  const double length = lengths_[line.columns[place]];
+  lengths_[line.columns[place]] = 1;
+  double total = std::abs(line.constant.high()), longest = 0;
+  for (int p = 0; p < line.size(); ++p) {
+    double& own = lengths_[line.columns[p]];
+    own = std::max(own, length * std::abs(line.values[p].high()));
+    longest = std::max(longest, own);
+    total += std::abs(line.values[p].high());
+  }
+  if (longest > kLongestEdge) std::fill(lengths_.begin(), lengths_.end(), 1.0);
+  if (!std::isfinite(total)) throw Interrupted{};
+}
+
+// Replaces the old variable of the cell's column by `source`.
+LOEWNER_VECTORISED void Dictionary::substitute(const Line& source, const Cell& cell) {
+  Line& line = lines_[cell.line];
+  const Noisy factor = line.values[cell.place];
+  erase(cell.line, cell.place);
+  met_.assign(source.size(), false);
+  for (int p = line.size() - 1; p >= 0; --p) {
+    const int place = places_[line.columns[p]];
+    if (place < 0) continue;
+    met_[place] = true;
+    line.values[p] = addProduct(line.values[p], factor, source.values[place]);
+    if (!isNoise(line.values[p], noise_)) continue;
+    erase(cell.line, p);
+    cancelled_ = true;
+  }
+  for (int p = 0; p < source.size(); ++p) {
+    if (met_[p]) continue;
+    const Noisy product = factor * source.values[p];
+    if (product.high() == 0) continue;
+    line.columns.push_back(source.columns[p]);
+    line.values.push_back(product);
+    mark(cell.line, source.columns[p], true);
+  }
+  work_ += source.size() + line.size() / 8;
+
+  const bool moved = source.constant.high() != 0;
+  if (moved) line.constant = addProduct(line.constant, factor, source.constant);
+  if (moved && isNoise(line.constant, noise_)) line.constant = {};
+  line.shift += factor.high() * source.shift;
+  if (line.constant.high() == 0 && (moved || !(line.shift > 0))) renewShift(cell.line);
+}
+
+void Dictionary::pivot(int i, const Column& column, bool keepColumn) {
+  if (control_->shouldStop() || ++pivots_ > kMostPivots * (height() + width())) throw Interrupted{};
+  if (pivots_ % kPivotsBetweenReports == 0 && start_) control_->report(pivots_, NAN);
+  Line& line = lines_[i];
+  const int place = cellOf(column, i).place;
+  solveFor(line, place);
+  std::swap(line.variable, variables_[column.index]);
+  if (!keepColumn) erase(i, place);
+  live_[column.index] = keepColumn;
+  for (int p = 0; p < line.size(); ++p) places_[line.columns[p]] = p;
+  for (const Cell& cell : column.cells) {
+    if (cell.line != i) substitute(line, cell);
+  }
+  for (int k : line.columns) places_[k] = -1;
+  if (!(line.shift > 0)) renewShift(i);
+  cancellingPivots_ += std::exchange(cancelled_, false);
+  if (start_ && cancellingPivots_ >= kPivotsBetweenRefreshes && line.variable < height()) refresh();
+}
+
+int Dictionary::steepestColumn(int i, double sign) const {
+  const Line& line = lines_[i];
+  int best = -1;
+  double steepest = -1;
+  for (int p = 0; p < line.size(); ++p) {
+    const int k = line.columns[p];
+    const double rate = sign * line.values[p].high();
+    // A short column makes a cheap pivot and little fill.
+    const double slope = rate / (lengths_[k] * std::sqrt(counts_[k]));
+    if (rate <= 0 || slope <= steepest) continue;
+    best = k;
+    steepest = slope;
+  }
+  return best;
+}
+
+Wide Dictionary::stepToZero(const Cell& cell) const {
+  const Line& line = lines_[cell.line];
+  const Wide step = line.constant.value / line.values[cell.place].value;
+  return step.high < 0 ? -step : step;
+}
+
+std::optional<Dictionary::Blocker> Dictionary::firstBlocker(const Column& column, double sign,
+                                                            int ignored) const {
+  const auto blocks = [&](const Cell& cell) {
+    return sign * cell.value < 0 && cell.line != ignored && lines_[cell.line].constant.high() >= 0;
+  };
+  const auto roughStep = [&](const Cell& cell) {
+    return lines_[cell.line].constant.high() / std::abs(cell.value);
+  };
+  double least = HUGE_VAL;
+  for (const Cell& cell : column.cells) {
+    if (blocks(cell)) least = std::min(least, roughStep(cell));
+  }
+  std::optional<Blocker> first;
+  Wide earliest;
+  for (const Cell& cell : column.cells) {
+    if (!blocks(cell) || roughStep(cell) > least * (1 + kTie)) continue;
+    const Wide step = least == 0 ? Wide{} : stepToZero(cell);
+    const Wide order = least == 0 ? Wide{lines_[cell.line].shift / std::abs(cell.value)} : step;
+    const bool alone = !first;
+    if (alone || order < earliest) {
+      first = {cell.line, step, alone};
+      earliest = order;
+    }
+    first->alone = alone;
+  }
+  return first;
+}
+
+}  // namespace loewner::hull

@@ -1,0 +1,95 @@
+#pragma once
+
+// Numbers that know how much of them the rounding of the caller's data could account for.
+//
+// Beside its value, each carries its derivatives along four fixed random changes of the data, in
+// which every inexact number moves by about its own size. A derivative is as large as the terms
+// that went into a value, whatever their units and in whatever order they were combined. So a value
+// far below its derivatives is what rounding left of a zero. All four are seldom small by chance.
+
+#include <array>
+#include <cstdint>
+
+#include "hull/wide.h"
+
+namespace loewner {
+
+struct Noisy {
+  static constexpr int kChanges = 4;
+  Wide value;
+  double change[kChanges] = {};
+
+  double high() const { return value.high; }
+};
+
+// SplitMix64, as a number in [0, 1).
+constexpr double nextUniform(uint64_t& state) {
+  uint64_t bits = state += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return static_cast<double>((bits ^ (bits >> 31)) >> 11) * 0x1p-53;
+}
+
+inline constexpr auto kRandomShares = [] {
+  std::array<double, 256 + Noisy::kChanges> shares{};
+  uint64_t state = 0;
+  for (double& share : shares) share = 2 * nextUniform(state) - 1;
+  return shares;
+}();
+
+LOEWNER_INLINE uint64_t bitsOf(double x) {
+  uint64_t bits;
+  __builtin_memcpy(&bits, &x, sizeof x);
+  return bits;
+}
+
+// A number with few digits, such as 1000 or 0.5, is exact. Equal digits were rounded equally.
+inline Noisy fromData(double x) {
+  constexpr uint64_t kDigits = (uint64_t{1} << 52) - 1, kLaterDigits = (uint64_t{1} << 24) - 1;
+  uint64_t state = bitsOf(x) & kDigits;
+  Noisy result{{x, 0}};
+  if ((state & kLaterDigits) == 0) return result;
+  for (double& change : result.change) change = x * (2 * nextUniform(state) - 1);
+  return result;
+}
+
+LOEWNER_INLINE Noisy operator-(const Noisy& a) {
+  Noisy result{-a.value};
+  for (int k = 0; k < Noisy::kChanges; ++k) result.change[k] = -a.change[k];
+  return result;
+}
+
+// c + a·b
+LOEWNER_INLINE Noisy addProduct(const Noisy& c, const Noisy& a, const Noisy& b) {
+  // Our own rounding counts as a change too, this far below that of the data.
+  constexpr double kOwnRounding = 1e-12;
+  Noisy result{addProduct(c.value, a.value, b.value)};
+  const double size = kOwnRounding * a.high() * b.high();
+  const uint64_t digits = bitsOf(result.value.low) ^ bitsOf(a.value.low) ^ 3 * bitsOf(b.value.low);
+  const double* random = &kRandomShares[(digits * 0x9e3779b97f4a7c15) >> 56];
+#pragma omp simd
+  for (int k = 0; k < Noisy::kChanges; ++k) {
+    result.change[k] =
+        c.change[k] + (a.change[k] * b.high() + a.high() * b.change[k]) + random[k] * size;
+  }
+  return result;
+}
+
+LOEWNER_INLINE Noisy operator*(const Noisy& a, const Noisy& b) { return addProduct({}, a, b); }
+
+LOEWNER_INLINE Noisy reciprocal(const Noisy& a) {
+  Noisy result{Wide{1, 0} / a.value};
+  for (int k = 0; k < Noisy::kChanges; ++k) {
+    result.change[k] = -(a.change[k] * result.high()) * result.high();
+  }
+  return result;
+}
+
+// `noise` is the relative error that the data may have.
+LOEWNER_INLINE bool isNoise(const Noisy& a, double noise) {
+  double terms = 0;
+  for (double change : a.change) terms += std::abs(change);
+  return std::abs(a.high()) <= noise * terms;
+}
+
+}  // namespace loewner

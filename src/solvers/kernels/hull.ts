@@ -1,0 +1,58 @@
+import type { Context } from "../../core/context.js";
+import { runWide, type SparseFields, sparseFields } from "../../linalg/wide.js";
+import type { SparseRows } from "../../sets/normal-form.js";
+
+declare module "../../runtime/routines.js" {
+  interface Routines {
+    findHull(
+      input: SparseFields<"S"> & { t: Float64Array } & HullSettings,
+    ): HullVerdict | { verdict?: undefined };
+  }
+}
+
+export interface HullSettings {
+  /** The rows after these are equalities. */
+  inequalityCount: number;
+  /** The relative error that the data may have. */
+  noise: number;
+  /**
+   * How far to go: to the hull of the stated equalities, with no simplex steps; to the true hull;
+   * to leaving out parallel rows too; or on to a search for all redundant rows, while that pays.
+   */
+  depth: "stated" | "hidden" | "parallel" | "redundant";
+  /** The most that the search for redundant rows may take. */
+  searchSeconds: number;
+}
+
+export interface Hull {
+  verdict: "found";
+  /** Independent rows that hold with equality, and define the hull. */
+  rows: Int32Array;
+  /**
+   * Group g of hidden equalities is the row `dependents[g]` and the rows with `groupOf` g. Their
+   * slacks have a zero sum, with positive weights, once the earlier groups' are zero. A stated
+   * equality has the group −1.
+   */
+  groupOf: Int32Array;
+  dependents: Int32Array;
+  /** The inequalities that are left to bound the polytope within its hull. */
+  facets: Int32Array;
+}
+
+export type HullVerdict =
+  | Hull
+  /** The row `failed` is a combination of these independent rows, and cannot hold with them. */
+  | { verdict: "empty"; rows: Int32Array; failed: number }
+  /** The polytope runs on for ever in a direction that keeps these independent rows constant. */
+  | { verdict: "unbounded"; rows: Int32Array };
+
+/** Nothing if the time ran out, or the numbers overflowed. */
+export async function findHull(
+  { S, t }: SparseRows,
+  settings: HullSettings,
+  context: Context,
+): Promise<HullVerdict | undefined> {
+  const input = { ...sparseFields("S", S), t, ...settings };
+  const output = await runWide("findHull", input, S.cols * S.value.length, context, "hull");
+  return output.verdict && output;
+}
