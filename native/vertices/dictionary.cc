@@ -5,7 +5,6 @@
 #include "core/parallel.h"
 #include "linalg/accurate.h"
 #include "linalg/blas.h"
-#include "vertices/lanes.h"
 
 namespace loewner {
 namespace {
@@ -60,7 +59,7 @@ LOEWNER_VECTORISED int findBlocker(const double* rates, const double* slacks, co
   return first;
 }
 
-LOEWNER_VECTORISED double eliminate(const Matrix& from, int edge, int row, Matrix& to) {
+LOEWNER_VECTORISED double eliminate(const Table& from, int edge, int row, Table& to) {
   const int width = from.cols, height = from.rows;
   const double reciprocal = 1 / from(edge, row);
   const double *source = from.row(edge), *before = from.row(0);
@@ -77,10 +76,10 @@ LOEWNER_VECTORISED double eliminate(const Matrix& from, int edge, int row, Matri
     if (i == edge) continue;
     const double multiple = before[row];
     largestMultiple = std::max(largestMultiple, std::abs(multiple));
-#pragma GCC unroll 4
-    for (int j = 0; j < width; j += kLanes) {
-      lanesAt(after + j) = lanesAt(before + j) - multiple * lanesAt(lead + j);
-    }
+    const Line *old = reinterpret_cast<const Line*>(before), *by = reinterpret_cast<Line*>(lead);
+    Line* result = reinterpret_cast<Line*>(after);
+#pragma GCC unroll 2
+    for (int j = 0; j < width / kLine; ++j) result[j] = old[j] - multiple * by[j];
   }
   return std::sqrt(largest(squares)) * largestMultiple;
 }

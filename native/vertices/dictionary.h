@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "points/enclose_points.h"
+#include "vertices/lanes.h"
 
 namespace loewner {
 
@@ -68,12 +69,13 @@ class Dictionary {
 
   int dimension() const { return basis_.size(); }
   int rows() const { return rows_; }
-  std::size_t entries() const { return table_.data.size(); }
+  std::size_t entries() const { return std::size_t{1} * table_.rows * table_.cols; }
   const Precision& precision() const { return precision_; }
   const Basis& basis() const { return basis_; }
   const double* slacks() const { return table_.row(dimension()); }
   const double* point() const { return slacks() + slackWidth_; }
   const double* direction(int edge) const { return table_.row(edge) + slackWidth_; }
+  const double* rates(int edge) const { return table_.row(edge); }
   double rate(int edge, int row) const { return table_(edge, row); }
   // The objective's rate of change.
   double gain(int edge) const { return direction(edge)[dimension()]; }
@@ -103,7 +105,7 @@ class Dictionary {
   Basis basis_;
   // A row for each edge, one of values and one of their infinitesimal parts. Each holds the
   // slacks, padding, the coordinates and the objective.
-  Matrix table_;
+  Table table_;
 };
 
 Ellipsoid unitBall(int K);

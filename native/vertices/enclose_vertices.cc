@@ -1,7 +1,6 @@
 #include "vertices/enclose_vertices.h"
 
 #include <cmath>
-#include <cstring>
 #include <optional>
 
 #include "core/error.h"
@@ -72,11 +71,12 @@ class FarVertices : public VertexSink {
     Vector ranked = share.squares;
     std::nth_element(ranked.begin(), ranked.begin() + capacity_ / 3, ranked.end());
     share.floor = ranked[capacity_ / 3];
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < share.squares.size(); ++i) {
-      if (share.squares[i] <= share.floor) continue;
-      share.squares[kept] = share.squares[i];
-      std::memmove(&share.entries[kept++ * K_], &share.entries[i * K_], sizeof(double) * K_);
+    // Each gap is filled from the end, which moves the fewest.
+    std::size_t kept = share.squares.size();
+    for (std::size_t i = kept; i-- > 0;) {
+      if (share.squares[i] > share.floor || i == --kept) continue;
+      share.squares[i] = share.squares[kept];
+      std::copy_n(&share.entries[kept * K_], K_, &share.entries[i * K_]);
     }
     share.squares.resize(kept);
     share.entries.resize(kept * K_);

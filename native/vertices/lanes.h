@@ -21,6 +21,34 @@ inline double largest(const Lanes& x) {
 }
 inline double total(const Lanes& x) { return (x[0] + x[1]) + (x[2] + x[3]); }
 
+// A cache line. Only arithmetic is done on it, which compiles well for any width of register.
+inline constexpr int kLine = 8;
+typedef double Line __attribute__((vector_size(8 * kLine), aligned(8 * kLine), may_alias));
+
+// A matrix of zeros whose rows start on cache lines, so that no vector straddles two.
+class Table {
+ public:
+  Table(int height, int width)
+      : rows(height),
+        cols((width + kLine - 1) / kLine * kLine),
+        lines_(static_cast<std::size_t>(rows) * cols / kLine) {}
+
+  double* row(int i) { return reinterpret_cast<double*>(lines_.data()) + std::ptrdiff_t{i} * cols; }
+  const double* row(int i) const { return const_cast<Table*>(this)->row(i); }
+  double& operator()(int i, int j) { return row(i)[j]; }
+  double operator()(int i, int j) const { return row(i)[j]; }
+  ConstView view() const { return {row(0), rows, cols, cols}; }
+
+  int rows, cols;
+
+ private:
+  struct alignas(sizeof(Line)) Storage {
+    double entries[kLine];
+  };
+
+  std::vector<Storage> lines_;
+};
+
 inline Matrix withPadding(ConstView A) {
   Matrix result(A.rows, padded(A.cols));
   for (int i = 0; i < A.rows; ++i) std::copy_n(A.row(i), A.cols, result.row(i));

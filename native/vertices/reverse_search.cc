@@ -9,7 +9,6 @@
 #include "linalg/blas.h"
 #include "vertices/branch_queue.h"
 #include "vertices/climber.h"
-#include "vertices/lanes.h"
 #include "vertices/surface.h"
 
 namespace loewner {
@@ -62,32 +61,34 @@ uint64_t keyOf(const Basis& basis) {
   return key;
 }
 
+struct Edge {
+  const double* rates;
+  double gain;
+  int number;
+};
+
 // Returns how many edges do not fall.
-int putRisingFirst(const Dictionary& here, std::vector<int>& edges) {
-  int front = 0, back = here.dimension() - 1;
-  for (int edge = 0; edge < here.dimension(); ++edge) {
-    const bool rises = here.gain(edge) >= 0;
-    edges[front] = edges[back] = edge;
+int putRisingFirst(const Dictionary& here, std::vector<Edge>& edges) {
+  const int K = here.dimension();
+  int front = 0, back = K - 1;
+  for (int number = 0; number < K; ++number) {
+    const Edge edge{here.rates(number), here.gain(number), number};
+    const bool rises = edge.gain >= 0;
+    edges[rises ? front : back] = edge;
     front += rises, back -= !rises;
   }
   return front;
 }
 
 // The simplex method takes the edge of largest gain. Would it come straight back from there?
-// `edges` puts the rising ones first, as the likeliest rivals.
-bool leadsToChild(const Dictionary& here, const std::vector<int>& edges, int rising, int edge,
-                  int row) {
-  const double back = here.gain(edge) / here.rate(edge, row);
-  // Counting, not leaving at the first, spares mispredicted branches.
-  const auto hasRival = [&](int first, int end) {
-    int rivals = 0;
-    for (int k = first; k < end; ++k) {
-      const int other = edges[k];
-      rivals += (other != edge) & (here.gain(other) - here.rate(other, row) * back >= back);
-    }
-    return rivals > 0;
-  };
-  return !hasRival(0, rising) && !hasRival(rising, here.dimension());
+bool leadsToChild(const std::vector<Edge>& edges, const Edge& edge, int row) {
+  const double back = edge.gain / edge.rates[row];
+  // Counting, not leaving early, spares a mispredicted branch. The edge itself scores about zero,
+  // which is below `back`.
+  int rivals = 0;
+#pragma GCC unroll 4
+  for (const Edge& other : edges) rivals += other.gain - other.rates[row] * back >= back;
+  return rivals == 0;
 }
 
 class Walker {
@@ -111,11 +112,12 @@ class Walker {
   struct Level {
     Dictionary here;
     Vector inverses;
-    std::vector<int> edges;
+    std::vector<Edge> edges;
   };
 
   Level& level(std::size_t depth) {
-    if (depth == levels_.size()) levels_.push_back({walk_.origin, {}, walk_.origin.basis()});
+    if (depth == levels_.size())
+      levels_.push_back({walk_.origin, {}, std::vector<Edge>(walk_.task.S.cols)});
     return levels_[depth];
   }
 
@@ -124,10 +126,10 @@ class Walker {
     record(here, here.invertSlacks(inverses, kTight));
     const int rising = putRisingFirst(here, edges);
     for (int k = rising; k < here.dimension() && !walk_.branches.isClosed(); ++k) {
-      const int edge = edges[k];
+      const int edge = edges[k].number;
       const int row = here.blockingRow(edge, inverses);
       if (row < 0) return walk_.end(Outcome::kFailed);
-      if (!leadsToChild(here, edges, rising, edge, row)) continue;
+      if (!leadsToChild(edges, edges[k], row)) continue;
       if (depth == deepest_ || (depth < kDeepest / 8 && walk_.branches.isHungry())) {
         Basis basis = here.basis();
         basis[edge] = row;
