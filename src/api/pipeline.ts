@@ -2,10 +2,9 @@
 
 import { buildWitness } from "../certificate/witness.js";
 import { type Context, secondsLeft, throwIfAborted, whyOutOfTime } from "../core/context.js";
-import { covarianceRadius } from "../ellipsoid/covariance.js";
 import type { PackedEllipsoid } from "../ellipsoid/packed.js";
 import type { RoundedEllipsoid } from "../ellipsoid/to-doubles.js";
-import { fromRows, zeros } from "../linalg/matrix.js";
+import { zeros } from "../linalg/matrix.js";
 import { vertexProofs } from "../methods/geometry.js";
 import type { Enclosure, Settings } from "../methods/method.js";
 import { loadMethod } from "../methods/registry.js";
@@ -15,6 +14,7 @@ import { nameOf } from "../prepare/diagnosis.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { type Result, RESULT_FORMAT } from "./result.js";
 import type { NormalSet } from "../sets/normal-form.js";
+import { provenLowerBound } from "../verify/lower-bound/lower-bound.js";
 
 declare module "../runtime/pool/tasks.js" {
   interface Tasks {
@@ -48,7 +48,7 @@ export async function solvePrepared(
   // The margin costs twice its size, and rounding the answer a little more.
   const tolerance = Math.max(0.9 * plan.tolerance - 3 * problem.margin, plan.tolerance / 4);
   const enclosure = await runMethod(problem, plan, { ...plan, tolerance }, context);
-  const { ellipsoid, certificate } = await certify(
+  const { ellipsoid, certificate, frames, checker } = await certify(
     problem,
     enclosure,
     plan.method === "inscribe",
@@ -67,13 +67,14 @@ export async function solvePrepared(
   };
   if (plan.lowerBound) {
     const { findSupport } = await import("../bounds/lower-bound.js");
-    const witness = buildWitness(
-      problem,
-      enclosure.support ?? (await findSupport(problem, enclosure, context)),
-    );
-    const reached = covarianceRadius(ellipsoid, fromRows(witness.points), witness.weights);
-    result.lowerBound = reached / ellipsoid.loss;
-    result.certificate.lowerBound = witness;
+    const support = enclosure.support ?? (await findSupport(problem, enclosure, context));
+    certificate.lowerBound = buildWitness(problem, support);
+    const task = { set: problem.set, ellipsoid, certificate: { ...certificate }, frames, checker };
+    result.lowerBound = await provenLowerBound(task);
+    // These two aim at the true optimum, so their gap is only as good as the proven bound.
+    if (["exact", "best"].includes(plan.method) && result.lowerBound > 0) {
+      result.gap = Math.max(result.gap, ellipsoid.radius / result.lowerBound - 1);
+    }
   }
   if (result.gap <= plan.tolerance) result.status = "optimal";
   result.warnings.push(

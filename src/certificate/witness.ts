@@ -8,8 +8,8 @@ import { noiseOf } from "../prepare/round-body.js";
 import { offsetChoices } from "../sets/normal-form.js";
 import type { PointWitness } from "./proof.js";
 
-/** Points move toward their body's centre by this many roundings, so that they stay inside it. */
-const RETREAT = 4;
+/** Points move toward their body's centre by this many roundings, so that doubles show them inside it. */
+const RETREAT = 1;
 /** The kernels' vertices satisfy their rows to this accuracy at least. */
 const VERTEX_ERROR = 1e-10;
 

@@ -15,7 +15,7 @@ import { thicknessLimits } from "./flat/limits.js";
 import { Frames } from "./frames.js";
 import { checkInner } from "./inner/inner.js";
 import { normBound } from "./interval.js";
-import { checkLowerBound } from "./lower-bound.js";
+import { checkLowerBound } from "./lower-bound/lower-bound.js";
 import { demand, Refusal } from "./refusal.js";
 import { demandLogVolume } from "./size.js";
 
@@ -96,7 +96,7 @@ async function judge(claim: Claim, checker: Checker): Promise<Omit<Verdict, "exa
     ...(thickness && { thickness: normBound(asRow(thickness)), thicknesses: toArray(thickness) }),
   };
   if (inner || fields.lowerBound === undefined || fields.lowerBound === null) return verdict;
-  checkLowerBound(set, ellipsoid, fields.lowerBound, certificate);
+  await checkLowerBound({ set, ellipsoid, certificate, frames, checker }, fields.lowerBound);
   return { ...verdict, lowerBound: fields.lowerBound as number };
 }
 

@@ -15,13 +15,12 @@ import type { Arithmetic, Sized } from "./arithmetic.js";
 import { FlatAnswer } from "./flat/answer.js";
 import { boundExtent } from "./flat/extent.js";
 import type { Frames } from "./frames.js";
-import { DOUBLE_DOUBLES } from "./interval.js";
 import { checkProof, formOfProof, type Goal } from "./proof.js";
 import { provesQuickly } from "./quick.js";
 import { demand } from "./refusal.js";
 import { Systems, type Target } from "./system.js";
 import { Constraints } from "./terms.js";
-import { checkCloud } from "./vertices.js";
+import { checkCloud } from "./vertices/cloud.js";
 import { provesWeightedSum } from "./weighted-sum.js";
 
 export interface Containment extends Omit<Goal<never>, "seen"> {
@@ -43,7 +42,7 @@ export async function checkSolidContainment(task: Containment): Promise<void> {
   const target = { A: ellipsoid.A!, b: ellipsoid.b!, origin: new Float64Array(set.dimension) };
   const partsByPiece = readParts(set, certificate);
   for (const [p, piece] of set.pieces.entries()) {
-    if (bodiesOf(piece).length === 0) await checkCloud(DOUBLE_DOUBLES, piece, target);
+    if (bodiesOf(piece).length === 0) await checkCloud(piece, target, checker);
     let systems: Systems | undefined;
     for (const part of partsByPiece[p]) {
       await checker.pause();

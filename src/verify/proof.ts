@@ -5,9 +5,10 @@ import type { Enumerated } from "../solvers/kernels/vertices.js";
 import { type Sized, times } from "./arithmetic.js";
 import type { Checker } from "./checker.js";
 import { demand, demandProven } from "./refusal.js";
+import { checkShadow } from "./shadow.js";
 import type { System } from "./system.js";
 import { type Constraints, sumOfTerms } from "./terms.js";
-import { checkVertices } from "./vertices.js";
+import { checkVertices } from "./vertices/vertices.js";
 
 const MOST_SPLITS = 200;
 
@@ -31,9 +32,10 @@ export async function checkProof<M extends Sized>(
   const { math, one } = system;
   const { seen, checker } = goal;
   const proof = readObject(value, place);
-  const type = readChoice(proof.type, `${place}.type`, ["forms", "vertices", "split"]);
+  const type = readChoice(proof.type, `${place}.type`, ["forms", "vertices", "shadow", "split"]);
   await checker.pause();
-  if (type === "vertices") return checkVertices(system, seen);
+  if (type === "vertices") return checkVertices(system, seen, checker, goal.enumerated);
+  if (type === "shadow") return checkShadow(system, seen, proof, place, checker);
 
   if (type === "split") {
     const cut = readCut(system, proof.cut, `${place}.cut`);

@@ -1,0 +1,186 @@
+// A point in doubles may lie outside its body by rounding. Each is moved toward a proven inner
+// point until it is proven inside, so the bound pays for every doubt.
+
+import { DEPENDENT } from "../../core/tolerances.js";
+import { pivotedLq, solveLower, transposeTimes } from "../../linalg/lapack.js";
+import {
+  asColumn,
+  at,
+  columnMaxAbs,
+  identity,
+  largest,
+  type Matrix,
+  maxAbs,
+  range,
+  row,
+  selectRows,
+  shiftRows,
+  submatrix,
+  tabulate,
+  transpose,
+} from "../../linalg/matrix.js";
+import { termSizes } from "../../linalg/sparse.js";
+import { allRows, type Ball, type Body } from "../../sets/normal-form.js";
+import { type Arithmetic, multiplyAny, pickRows } from "../arithmetic.js";
+import { positionIn } from "../frames.js";
+import type { CheckedFrame } from "../hull/frame.js";
+import {
+  DOUBLE_DOUBLES,
+  errorBounds,
+  type Interval,
+  normBound,
+  roundUp,
+  rowNormBounds,
+} from "../interval.js";
+import { columnsOf, lastColumn } from "../vertices/polytope.js";
+
+/** The points origin + θ·step for 0 ≤ θ ≤ 1, with a column for each step. */
+interface Rays {
+  origin: Interval;
+  steps: Interval;
+}
+
+export interface Members {
+  /** A row for each point. Some point of the body lies in each. */
+  points: Interval;
+  /** The least share of its way from the inner point that any point kept. */
+  kept: number;
+}
+
+/** Nothing if the inner point, which is the frame's origin or else `middle`, is not proven inside. */
+export function membersNear(
+  math: Arithmetic<Interval>,
+  body: Body,
+  inner: CheckedFrame | Float64Array,
+  points: Matrix,
+): Members | undefined {
+  const frame = inner instanceof Float64Array || !inner.flat ? undefined : inner;
+  const rays = frame ? raysInHull(math, frame, points) : raysFrom(originOf(inner), points);
+  const limits = [
+    sharesWithinRows(math, body, rays, frame),
+    ...body.balls.map((ball) => sharesWithinBall(math, ball, rays)),
+  ];
+  const shares = range(points.rows).map((i) => Math.min(...limits.map((limit) => limit[i])));
+  if (!shares.every((share) => share >= 0)) return undefined;
+  const steps = pickRows(math, math.transpose(rays.steps), range(points.rows), shares);
+  return {
+    points: math.add(steps, repeated(math.transpose(rays.origin), points.rows), 1),
+    kept: shares.reduce((a, b) => Math.min(a, b), 1),
+  };
+}
+
+export function repeated(oneRow: Interval, count: number): Interval {
+  return DOUBLE_DOUBLES.select(oneRow, new Int32Array(count));
+}
+
+function originOf(inner: CheckedFrame | Float64Array): Float64Array {
+  return inner instanceof Float64Array ? inner : lastColumn(inner.high).data;
+}
+
+function raysFrom(origin: Float64Array, points: Matrix): Rays {
+  return { origin: asColumn(origin), steps: transpose(shiftRows(points, origin, -1)) };
+}
+
+/** Every v gives a point that satisfies the frame's `hullRows` exactly, so v needs no accuracy. */
+function raysInHull(math: Arithmetic<Interval>, frame: CheckedFrame, points: Matrix): Rays {
+  const { high, rank, free } = frame;
+  const L = positionIn(frame);
+  const origin = lastColumn(L);
+  if (rank === 0) return { origin, steps: tabulate(high.rows, points.rows, () => 0) };
+  const { order, L: lower, Q } = pivotedLq(submatrix(selectRows(high, free), 0, 0, rank, rank));
+  const offsets = selectRows(
+    raysFrom(origin.data, points).steps,
+    Array.from(order, (k) => free[k]),
+  );
+  const v = transposeTimes(Q, solveLower(lower, offsets));
+  return { origin, steps: math.multiply(columnsOf(L, 0, rank), v) };
+}
+
+/** A row with slack a at the origin, which a step lowers by d, holds up to θ = a/d. */
+function sharesWithinRows(
+  math: Arithmetic<Interval>,
+  body: Body,
+  rays: Rays,
+  frame: CheckedFrame | undefined,
+): Float64Array {
+  const { S, t } = body.equalities.t.length > 0 ? allRows(body) : body.inequalities;
+  const slacks = DOUBLE_DOUBLES.add(asColumn(t), multiplyAny(DOUBLE_DOUBLES, S, rays.origin), -1);
+  const drops = multiplyAny(math, S, rays.steps);
+  const [slackErrors, dropErrors] = [errorBounds(slacks).data, errorBounds(drops)];
+  const lengths = termSizes(S, new Float64Array(S.cols).fill(1));
+  // What counts as rounding in a row: a share of its own terms, and its doubt if that is slight.
+  const play = (sizes: Float64Array): ((j: number, error: number) => number) => {
+    const own = termSizes(S, sizes);
+    const most = maxAbs(sizes);
+    return (j, error) => DEPENDENT * own[j] + Math.min(error, DEPENDENT * lengths[j] * most);
+  };
+  const spread = columnMaxAbs(transpose(rays.steps));
+  const [ofStep, ofOrigin] = [spread, rays.origin.data.map((x, k) => Math.abs(x) + spread[k])].map(
+    play,
+  );
+  const exactRows = new Set(frame?.hullRows);
+
+  const shares = new Float64Array(drops.cols).fill(1);
+  for (let j = 0; j < S.rows; j++) {
+    if (exactRows.has(j)) continue;
+    const isEquality = j >= body.inequalities.t.length;
+    const [drop, dropError] = [row(drops, j), row(dropErrors, j)];
+    // A row that only repeats the hull's own, up to the rounding of its terms, is taken to hold.
+    // In a solid body that leaves the rows of zeros.
+    const miss = isEquality ? Math.abs(slacks.data[j]) : -slacks.data[j];
+    const isImplied = frame
+      ? maxAbs(drop) <= ofStep(j, largest(dropError)) && miss <= ofOrigin(j, slackErrors[j])
+      : lengths[j] === 0 && miss <= 0;
+    if (isImplied) continue;
+    const slack = (slacks.data[j] - slackErrors[j]) * (1 - 4 * Number.EPSILON);
+    if (isEquality || !(slack > 0)) return shares.fill(NaN);
+    for (let i = 0; i < shares.length; i++) {
+      const most = drop[i] + dropError[i];
+      if (!(most <= slack)) shares[i] = Math.min(shares[i], slack / most);
+    }
+  }
+  return shares;
+}
+
+/** A norm is convex, so one that runs from n₀ to n₁ is within ρ up to θ = (ρ − n₀)/(n₁ − n₀). */
+function sharesWithinBall(math: Arithmetic<Interval>, ball: Ball, rays: Rays): Float64Array {
+  const centred = DOUBLE_DOUBLES.add(rays.origin, asColumn(ball.center), -1);
+  const start = DOUBLE_DOUBLES.add(DOUBLE_DOUBLES.multiply(ball.Q, centred), asColumn(ball.q), 1);
+  const steps = math.transpose(math.multiply(ball.Q, rays.steps));
+  const ends = rowNormBounds(math.add(steps, repeated(math.transpose(start), steps.rows), 1));
+  const [near, limit] = [normBound(start), trueRadius(ball)];
+  if (!(near < limit)) return ends.fill(NaN);
+  return ends.map((far) => (far <= limit ? 1 : (limit - near) / roundUp(far - near, 4)));
+}
+
+/**
+ * Where Q stands for the caller's shape, the true ellipsoid is yᵀ(Q·shape·Qᵀ)⁻¹y ≤ 1. It holds the
+ * ball whose squared radius is that matrix's least eigenvalue, which is at least 1 less the largest
+ * row sum of its difference from the identity.
+ */
+function trueRadius({ Q, shape, axes }: Ball): number {
+  const math = DOUBLE_DOUBLES;
+  const turned = transpose(Q);
+  let seen: Interval;
+  if (shape) {
+    seen = math.multiply(Q, math.multiply(shape, turned));
+  } else if (axes) {
+    const root = math.multiply(axes, turned);
+    seen = math.inner(root, root);
+  } else {
+    return 1;
+  }
+  const difference = math.add(seen, identity(Q.rows), -1);
+  const sums = [difference, math.transpose(difference)].map((A) => largest(magnitudeSums(A)));
+  return Math.sqrt(1 - roundUp(largest(sums))) * (1 - 4 * Number.EPSILON);
+}
+
+/** At least the sum of the magnitudes in each row. */
+export function magnitudeSums(A: Interval): number[] {
+  const errors = errorBounds(A);
+  return range(A.rows).map((i) => {
+    let total = 0;
+    for (let k = 0; k < A.cols; k++) total += Math.abs(at(A, i, k)) + at(errors, i, k);
+    return roundUp(total, A.cols + 1);
+  });
+}
