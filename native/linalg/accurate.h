@@ -7,7 +7,7 @@
 #if defined(__clang__)
 #define LOEWNER_UNFUSED _Pragma("clang fp contract(off)")
 #else
-#define LOEWNER_UNFUSED _Pragma("GCC optimize(\"fp-contract=off\", \"no-trapping-math\")")
+#define LOEWNER_UNFUSED _Pragma("GCC optimize(\"fp-contract=off\")")
 #endif
 
 namespace loewner {

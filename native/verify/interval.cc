@@ -1,20 +1,14 @@
 #include "verify/interval.h"
 
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 
 #include "core/parallel.h"
 #include "verify/two_sum.h"
 
 namespace loewner {
 namespace {
-
-// The error of a product above this is a double, and stays a normal one when multiplied by u.
-constexpr double kSafeProduct = 0x1p-800;
-constexpr double kUnderflow = 0x1p-1066;
-
-inline double underflowOf(double weight, double x) {
-  return x != 0 && std::abs(weight * x) < kSafeProduct ? kUnderflow : 0;
-}
 
 LOEWNER_VECTORISED void addRow(double weight, const double* high, const double* low,
                                const double* radius, std::size_t cols, double* sumHigh,
@@ -26,30 +20,51 @@ LOEWNER_VECTORISED void addRow(double weight, const double* high, const double* 
     sumHigh[j] += term;
     sumLow[j] += (lost + carried) + tail;
     lowSizes[j] += (std::abs(lost) + std::abs(carried)) + std::abs(tail);
-    sumRadius[j] +=
-        std::abs(weight) * radius[j] + (underflowOf(weight, high[j]) + underflowOf(weight, low[j]) +
-                                        underflowOf(weight, radius[j]));
+    sumRadius[j] += std::abs(weight) * radius[j];
   }
 }
 
 // The high parts were summed without error. What that set aside was summed in `low`, which errs by
 // at most γₙ₊₂ times the sizes of its terms.
-LOEWNER_VECTORISED void finishRow(int terms, std::size_t cols, double* high, double* low,
-                                  double* radius, const double* lowSizes) {
+LOEWNER_VECTORISED void finishRow(int terms, double underflow, std::size_t cols, double* high,
+                                  double* low, double* radius, const double* lowSizes) {
   const double share = (terms + 3.0) * kUnitRoundoff, upward = roundedUp(1, 2.0 * terms + 10);
 #pragma omp simd
   for (std::size_t j = 0; j < cols; ++j) {
-    radius[j] = upward * (radius[j] + share * lowSizes[j] + underflowOf(share, lowSizes[j]));
+    radius[j] = upward * (radius[j] + share * lowSizes[j] + underflow);
     const double lost = lostInSum(high[j], low[j]);
     high[j] += low[j];
     low[j] = lost;
   }
 }
 
+// The bits of doubles of one sign are ordered as the numbers are. Less 1, those of zero come last.
+LOEWNER_VECTORISED std::uint64_t leastBits(const double* x, std::size_t count) {
+  std::uint64_t least = UINT64_MAX;
+  for (std::size_t e = 0; e < count; ++e) {
+    std::uint64_t bits;
+    std::memcpy(&bits, x + e, sizeof bits);
+    bits = (bits & INT64_MAX) - 1;
+    least = bits < least ? bits : least;
+  }
+  return least;
+}
+
 }  // namespace
 
+double leastNonzero(IntervalView A) {
+  std::uint64_t bits = UINT64_MAX;
+  for (const double* x : {A.high.data, A.low, A.radius}) {
+    if (x) bits = std::min(bits, leastBits(x, A.size()));
+  }
+  if (++bits == 0) return HUGE_VAL;
+  double least;
+  std::memcpy(&least, &bits, sizeof least);
+  return least;
+}
+
 RowSums::RowSums(int rows, int cols)
-    : sum_{Matrix(rows, cols), {}, {}}, zeros_(cols), terms_(rows) {
+    : sum_{Matrix(rows, cols), {}, {}}, zeros_(cols), terms_(rows), mayUnderflow_(rows) {
   for (Vector* part : {&sum_.low, &sum_.radius, &lowSizes_}) part->resize(sum_.high.data.size());
 }
 
@@ -57,16 +72,20 @@ void RowSums::add(int target, double weight, IntervalView A, int source) {
   if (weight == 0) return;
   const std::size_t cols = A.high.cols, to = target * cols, from = source * cols;
   ++terms_[target];
-  addRow(weight, A.high.row(source), A.low ? A.low + from : zeros_.data(),
-         A.radius ? A.radius + from : zeros_.data(), cols, sum_.high.row(target),
-         sum_.low.data() + to, sum_.radius.data() + to, lowSizes_.data() + to);
+  const IntervalView row{A.high.slice(source, 1), A.low ? A.low + from : nullptr,
+                         A.radius ? A.radius + from : nullptr};
+  if (!(std::abs(weight) * leastNonzero(row) > kSafeProduct)) mayUnderflow_[target] = true;
+  addRow(weight, row.high.data, row.low ? row.low : zeros_.data(),
+         row.radius ? row.radius : zeros_.data(), cols, sum_.high.row(target), sum_.low.data() + to,
+         sum_.radius.data() + to, lowSizes_.data() + to);
 }
 
 Interval RowSums::finish() {
   const std::size_t cols = sum_.high.cols;
   for (int i = 0; i < sum_.high.rows; ++i) {
-    finishRow(terms_[i], cols, sum_.high.row(i), sum_.low.data() + i * cols,
-              sum_.radius.data() + i * cols, lowSizes_.data() + i * cols);
+    finishRow(terms_[i], mayUnderflow_[i] ? terms_[i] * kUnderflow : 0, cols, sum_.high.row(i),
+              sum_.low.data() + i * cols, sum_.radius.data() + i * cols,
+              lowSizes_.data() + i * cols);
   }
   for (Vector* part : {&sum_.low, &sum_.radius}) {
     if (std::all_of(part->begin(), part->end(), [](double x) { return x == 0; })) *part = Vector();
@@ -95,7 +114,8 @@ Vector rowNormBounds(IntervalView A) {
     if (total == 0) continue;
     // Relative to the total no square overflows, and those that underflow are far below a rounding.
     for (std::size_t j = 0; j < cols; ++j) squares += (sizeAt(j) / total) * (sizeAt(j) / total);
-    bounds[i] = roundedUp(total * std::sqrt(squares), cols / 2.0 + 7) + underflowOf(1, total);
+    bounds[i] = roundedUp(total * std::sqrt(squares), cols / 2.0 + 7) +
+                (total < kSafeProduct ? kUnderflow : 0);
   }
   return bounds;
 }

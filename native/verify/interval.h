@@ -12,6 +12,11 @@
 namespace loewner {
 
 constexpr double kUnitRoundoff = 0x1p-53;
+// Products above this leave room for the factors u² that error terms carry. Charging for underflow
+// only below it keeps zeros exact, and BLAS at full speed.
+constexpr double kSafeProduct = 0x1p-700;
+// Many times what one operation can lose to underflow.
+constexpr double kUnderflow = 0x1p-1066;
 
 // Each entry is within `radius` of high + low, where |low| ≤ u|high|. A null array is all zero.
 struct IntervalView {
@@ -40,6 +45,9 @@ inline double roundedUp(double value, double roundings) {
   return value * (1 + 2 * (roundings + 2) * kUnitRoundoff);
 }
 
+// The least nonzero size in any of the three arrays, or infinity.
+double leastNonzero(IntervalView A);
+
 // op(A) B
 Interval enclosedProduct(IntervalView A, Op op, IntervalView B, Precision precision);
 
@@ -55,6 +63,7 @@ class RowSums {
   Interval sum_;
   Vector lowSizes_, zeros_;
   std::vector<int> terms_;
+  std::vector<bool> mayUnderflow_;
 };
 
 // A + factor·B

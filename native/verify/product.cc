@@ -10,29 +10,8 @@
 namespace loewner {
 namespace {
 
-// Products above this leave room for the factors u² that error terms carry.
-constexpr double kSafeProduct = 0x1p-700;
-// Many times what one operation can lose to underflow.
-constexpr double kUnderflow = 0x1p-1066;
-
 // A tile's sums fill half of the AVX-512 registers, and a band of A stays in the second cache.
 constexpr int kTileRows = 4, kTileCols = 16, kBandRows = 48;
-
-LOEWNER_VECTORISED double leastNonzero(const double* x, std::size_t count, double least) {
-  if (!x) return least;
-#pragma omp simd reduction(min : least)
-  for (std::size_t e = 0; e < count; ++e) {
-    const double size = x[e] == 0 ? HUGE_VAL : std::abs(x[e]);
-    least = size < least ? size : least;
-  }
-  return least;
-}
-
-double leastNonzero(IntervalView A) {
-  double least = HUGE_VAL;
-  for (const double* x : {A.high.data, A.low, A.radius}) least = leastNonzero(x, A.size(), least);
-  return least;
-}
 
 // share·|high| + radius, with room for underflow. Zero stays zero.
 LOEWNER_VECTORISED void fillSizes(const double* high, double share, const double* radius,
@@ -40,7 +19,7 @@ LOEWNER_VECTORISED void fillSizes(const double* high, double share, const double
 #pragma omp simd
   for (std::size_t e = 0; e < count; ++e) {
     const double size = std::abs(high[e]);
-    sizes[e] = share * size + (size == 0 ? 0 : kUnderflow);
+    sizes[e] = share * size + (size < kUnderflow ? size : kUnderflow);
   }
   if (!radius) return;
 #pragma omp simd
@@ -163,7 +142,6 @@ Interval enclosedProduct(IntervalView A, Op op, IntervalView B, Precision precis
   if (A.size() == 0 || B.size() == 0) {
     return {Matrix(op == kPlain ? A.high.rows : A.high.cols, B.high.cols), {}, {}};
   }
-  // Charging for underflow only where it can happen keeps zeros exact, and BLAS at full speed.
   const double underflow = leastNonzero(A) * leastNonzero(B) > kSafeProduct ? 0 : n * kUnderflow;
   Interval C = precision == kDouble ? doubleProduct(A, op, B, n)
                                     : doubleDoubleProduct(A, op, B, n, underflow);
