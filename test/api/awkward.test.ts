@@ -356,7 +356,7 @@ describe("errors", () => {
     });
   });
 
-  test("any numbers give a proven answer or a LoewnerError", () => {
+  test("any numbers give a proven answer, or the error that is true of them", () => {
     const number = fc.oneof(
       fc.integer({ min: -2, max: 2 }),
       fc.double({ noNaN: true, noDefaultInfinity: true }),
@@ -375,8 +375,26 @@ describe("errors", () => {
           boxed: intersection(own, box([-1, -1], [1, 1])),
         }[kind];
         const result = await enclose(set).catch((error) => error);
-        if (result instanceof Error) expect(result.name).toBe("LoewnerError");
-        else await expectProven(set, result, [false]);
+        if (!(result instanceof Error)) return expectProven(set, result, [false]);
+        const isExtreme = (x) => x !== 0 && Math.abs(Math.log10(Math.abs(x))) > 12;
+        const possible = {
+          UNSUPPORTED: table.flat().some(isExtreme),
+          EMPTY_SET: kind !== "points" && own.t.some((bound) => bound < 0),
+          UNBOUNDED_SET: kind === "rows",
+        };
+        expect(possible[result.code], result.message).toBe(true);
+        if (result.code !== "UNBOUNDED_SET") return;
+        const { direction } = result.details;
+        expect(Math.hypot(...direction)).toBeGreaterThan(0);
+        for (const row of own.S) {
+          const size = Math.max(...row.map(Math.abs)) || 1;
+          expect(
+            dot(
+              row.map((x) => x / size),
+              direction,
+            ),
+          ).toBeLessThanOrEqual(1e-9 * Math.hypot(...direction));
+        }
       }),
       { numRuns: Number(process.env.LOEWNER_TEST_RUNS ?? 150) },
     );
