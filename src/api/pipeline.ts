@@ -33,9 +33,16 @@ interface Job {
 export async function solveSet(job: Job, context: Context): Promise<Result<PackedEllipsoid>> {
   const start = performance.now();
   throwIfAborted(context);
-  const result = await solvePrepared(job, await prepare(job.set, context), context);
+  const result = await solvePrepared(job, await prepareJob(job, context), context);
   result.seconds = (performance.now() - start) / 1000;
   return result;
+}
+
+/** The search for redundant rows pays only for the methods that multiply rows. */
+export function prepareJob({ set, plan }: Job, context: Context): Promise<Problem> {
+  return prepare(set, context, {
+    seeksRedundant: !["inscribe", "smvie", "zrh"].includes(plan.method),
+  });
 }
 
 /** It may be called more than once for a problem. */
