@@ -21,14 +21,15 @@ constexpr int kTreeDimension = 7, kTreeRows = 3000;
 // be trusted is computed again in double precision, so the bound on θ stays a proof.
 class TileScan {
  public:
-  TileScan(const WhitenedRows& rows, const PairIndex& working, Shortlist& shortlist)
-      : unit_(rows.unit),
+  TileScan(const Matrix& unit, const Vector& slacks, const PairIndex& working, Shortlist& shortlist)
+      : unit_(unit),
+        slacks_(slacks),
         working_(working),
         shortlist_(shortlist),
-        single_(rows.unit.view()),
+        single_(unit.view()),
         inverseSlacks_(unit_.rows),
         error_((unit_.cols + 3) * std::numeric_limits<float>::epsilon() / 2) {
-    for (int i = 0; i < unit_.rows; ++i) inverseSlacks_[i] = 1 / unit_(i, unit_.cols - 1);
+    for (int i = 0; i < unit_.rows; ++i) inverseSlacks_[i] = 1 / slacks[i];
   }
 
   double run(const Control& control) {
@@ -67,11 +68,10 @@ class TileScan {
 
   void scanRow(int i, int left, int count, const float* G) {
     constexpr int kChunk = 64;
-    const int last = unit_.cols - 1;
     const float* bars = shortlist_.bars();
     for (int start = 0; start < count; start += kChunk) {
       const int size = std::min(kChunk, count - start), first = left + start;
-      const float excessBar = -0.999 * excess_ * unit_(i, last);
+      const float excessBar = -0.999 * excess_ * slacks_[i];
       if (!flag(G + start, bars + first, bars[i], &inverseSlacks_[first], excessBar, error_, size,
                 flags_.data())) {
         continue;
@@ -84,17 +84,17 @@ class TileScan {
 
   void inspect(Pair pair, double entry) {
     const auto [i, j] = pair;
-    const int last = unit_.cols - 1;
     double least = entry - error_;
     if (entry > -10 * error_) least = entry = dot(unit_.row(i), unit_.row(j), unit_.cols);
     if (least >= 0) return;
-    excess_ = std::max(excess_, -least / (unit_(i, last) * unit_(j, last)));
+    excess_ = std::max(excess_, -least / (slacks_[i] * slacks_[j]));
     if (working_.contains(pair)) return;
     shortlist_.offer(i, {static_cast<float>(entry), pair});
     shortlist_.offer(j, {static_cast<float>(entry), pair});
   }
 
   const Matrix& unit_;
+  const Vector& slacks_;
   const PairIndex& working_;
   Shortlist& shortlist_;
   const Dense<float> single_;
@@ -141,19 +141,34 @@ double searchTree(const WhitenedRows& rows, const PairIndex& working, int wanted
   return largest - 1;
 }
 
+Shortlist shortlistFor(int rows, int wanted) {
+  return Shortlist(rows, std::min(rows - 1, 2 + static_cast<int>(4.0 * wanted / rows)));
+}
+
 }  // namespace
+
+Prices priceAgainst(const Matrix& unit, const Vector& slacks, const std::vector<Pair>& working,
+                    int wanted, const Control& control) {
+  const PairIndex index(working, unit.rows);
+  Shortlist shortlist = shortlistFor(unit.rows, wanted);
+  const double excess = TileScan(unit, slacks, index, shortlist).run(control);
+  return {excess, shortlist.choose(wanted)};
+}
 
 Prices price(const WhitenedRows& rows, const std::vector<Pair>& working, int wanted,
              const Control& control) {
   const int J = rows.unit.rows, K = rows.unit.cols - 1;
-  bool interior = true;
-  for (int i = 0; i < J; ++i) interior = interior && rows.unit(i, K) > 0;
-  const PairIndex index(working, J);
-  Shortlist shortlist(J, std::min(J - 1, 2 + static_cast<int>(4.0 * wanted / J)));
-  const double excess = interior && K <= kTreeDimension && J >= kTreeRows
-                            ? searchTree(rows, index, wanted, shortlist, control)
-                            : TileScan(rows, index, shortlist).run(control);
-  return {interior ? excess : kInfinity, shortlist.choose(wanted)};
+  Vector slacks(J);
+  for (int i = 0; i < J; ++i) slacks[i] = rows.unit(i, K);
+  const bool interior = std::all_of(slacks.begin(), slacks.end(), [](double s) { return s > 0; });
+  if (interior && K <= kTreeDimension && J >= kTreeRows) {
+    Shortlist shortlist = shortlistFor(J, wanted);
+    const double excess = searchTree(rows, PairIndex(working, J), wanted, shortlist, control);
+    return {excess, shortlist.choose(wanted)};
+  }
+  Prices prices = priceAgainst(rows.unit, slacks, working, wanted, control);
+  if (!interior) prices.excess = kInfinity;
+  return prices;
 }
 
 }  // namespace loewner::newton

@@ -18,4 +18,8 @@ struct Prices {
 Prices price(const WhitenedRows& rows, const std::vector<Pair>& working, int wanted,
              const Control& control);
 
+// The same for unit rows whose slacks σ are taken at any point, and scaled as the rows are.
+Prices priceAgainst(const Matrix& unit, const Vector& slacks, const std::vector<Pair>& working,
+                    int wanted, const Control& control);
+
 }  // namespace loewner::newton

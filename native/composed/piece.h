@@ -1,0 +1,52 @@
+#pragma once
+
+// A set in normal form is a union of parts. A part is one translate {linear·v + offset} of a piece,
+// where v ranges over a product of bodies. Everything is written for z = [v 1].
+
+#include <vector>
+
+#include "composed/body.h"
+
+namespace loewner::composed {
+
+// Consecutive rows τ, η₁, η₂, … of a piece, with ‖η·z‖ ≤ τ·z on the piece.
+struct Ball {
+  int first, size;
+};
+
+// Where a body stands in a piece.
+struct Place {
+  const Body* body;
+  int index, left, firstRow, firstBall, startBall;
+};
+
+struct Piece {
+  // Each cut is one more slack, over the whole of z.
+  Piece(const std::vector<const Body*>& bodies, ConstView cuts, ConstView linear,
+        ConstView offsets);
+
+  int size() const { return rows.cols; }
+  // [x 1] = map·z on this translate.
+  Matrix map(int offset) const;
+
+  Matrix rows;  // The slacks, and then the rows of the balls.
+  int slacks = 0;
+  std::vector<Ball> balls;  // The bodies' own, and then the start balls that differ from them.
+  int ownBalls = 0;
+  std::vector<Place> places;  // Of the bodies that are more than a point.
+  // spreadᵀspread is the second moment of z, spread evenly over the surfaces of the start balls.
+  Matrix spread;
+  ConstView linear, offsets;
+  bool isCut;
+
+ private:
+  Ball appendBall(ConstView block, int left);
+  void addStart(Place& place);
+};
+
+struct Part {
+  const Piece* piece;
+  int offset;
+};
+
+}  // namespace loewner::composed
