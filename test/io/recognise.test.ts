@@ -56,7 +56,8 @@ test.each([
 
 test.each([
   ["3 2\n0 0\n1 0\n0 1", /line 1: "3 2" counts the rows and columns/],
-  ["2,3\n0,0\n1,0\n0,1", /counts the rows and columns/],
+  ["2 3\n0 0\n1 0\n0 1", /counts the rows and columns/],
+  ["3,2\n0,0\n1,0\n0,1", /counts the rows and columns/],
   ["2,3,\n0,0,1\n1,0,0", /counts the rows and columns/],
   ["A\n1 0 0\n1 6 0\nB\n0 1 0", /line 4: "B" stands between/],
   ["1 0 0\n1 6 0\n1 2\n0 1 0", /line 3: "1 2" has 2 numbers where/],
@@ -68,6 +69,8 @@ test.each([
 
 test.each([
   "3 2\n0 0\n1 0",
+  "1,2\n3,4",
+  "2,3\n0,0\n1,0\n0,1",
   "x,y\n3,2\n0,0\n1,0\n0,1",
   "u 1 2 3\nv 4 5 6\nw 7 8 9",
   "min max\n1 2\n3 4",

@@ -10,6 +10,7 @@ import type { TableRow } from "./rows.js";
 
 /** A title may have a year in it. Many such lines are another format's header. */
 const MOST_TITLES_WITH_NUMBERS = 2;
+const FEWEST_COUNTED_POINTS = 3;
 
 export class Likeness {
   private first?: TableRow;
@@ -62,11 +63,15 @@ export class Likeness {
   }
 
   private countsTheRest({ cells }: TableRow): boolean {
-    const { header, width } = this.layout;
-    const counts = cells.filter(Boolean);
-    if (header.length > 0 || counts.length !== 2 || this.rowsBelowFirst === 0) return false;
-    const [rows, cols] = [`${this.rowsBelowFirst}`, `${width}`];
-    return counts.join() === `${rows},${cols}` || counts.join() === `${cols},${rows}`;
+    const { header, width, delimiter } = this.layout;
+    if (header.length > 0) return false;
+    const [counts, rows] = [cells.filter(Boolean).join(), this.rowsBelowFirst];
+    const isPointLike = width === 2;
+    // Among a few points in the plane, such a first one is no more than chance.
+    if (rows < (isPointLike ? FEWEST_COUNTED_POINTS : 1)) return false;
+    // Qhull, which gives the columns first, parts its numbers by spaces.
+    const mayBeReversed = delimiter === " " || !isPointLike;
+    return counts === `${rows},${width}` || (mayBeReversed && counts === `${width},${rows}`);
   }
 
   private unlike({ cells, line }: TableRow, fault: string): LoewnerError {

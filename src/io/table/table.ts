@@ -62,13 +62,13 @@ function readColumns(
     (row) => {
       const { cells, line } = row;
       if (!isComment(row)) likeness?.see(row);
+      if (request.isPaired && cells.every(isMissing))
+        leaveOutRows(`no number on line ${line}`, request);
       if (line < firstLine) return;
       if (isComment(row)) {
         // With a label in front, it may be data.
         if (cells.length === width && cells.some(isNumber)) notes.push(line);
       } else if (TOTALS.test(cells[0]) || !cells.some(isNumber)) {
-        if (request.isPaired && cells.every(isMissing))
-          leaveOutRows(`no number on line ${line}`, request);
         notes.push(line);
       } else if (cells.length > width && cells.slice(width).some(Boolean)) {
         throw errorAt(
