@@ -120,7 +120,7 @@ const TEXT: readonly Foreign[] = [
   },
   {
     what: "a Qhull file",
-    mark: /^\s*\d+(?:[ \t]+[a-z#].*)?[ \t]*\r?\n\s*\d+[ \t]*\r?\n[ \t]*[-+.\de]+[ \t]+[-+.\d]/i,
+    mark: /^\s*\d+(?:[ \t]+[a-z#].*|[ \t]*)\r?\n\s*\d+[ \t]*\r?\n[ \t]*[-+.\de]+[ \t]+[-+.\d]/i,
     wayOut:
       'Delete its two lines of counts. For halfspaces, also negate the last column and set "as" to polytope',
   },

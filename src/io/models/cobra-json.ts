@@ -71,8 +71,8 @@ function entriesById(fields: Fields, list: string, name: string): Map<string, Fi
 
 /** Older files may give a metabolite a right-hand side and a sense. */
 function balance(metabolite: Fields, place: string): [lower: number, upper: number] {
-  const side = readNumber(withNumbers(metabolite._bound ?? 0), `${place}, _bound`);
-  const stated = metabolite._constraint_sense;
+  const { _bound: bound = 0, _constraint_sense: stated } = metabolite;
+  const side = readNumber(withNumbers(bound), `${place}, _bound`);
   const sense = readChoice(stated, `${place}, _constraint_sense`, ["E", "L", "G"], "E");
   return [sense === "L" ? -Infinity : side, sense === "G" ? Infinity : side];
 }
