@@ -22,7 +22,7 @@ import { runInPool } from "../runtime/pool/pool.js";
 import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import { type InscribeOptions, readOptions } from "./options.js";
-import { belongsInChild, type Job } from "./within-limit.js";
+import { belongsInChild, type Job } from "./job.js";
 
 declare module "../runtime/pool/tasks.js" {
   interface Tasks {

@@ -1,15 +1,13 @@
 // Runs the pipeline so that a checked answer is there when the time limit falls.
 
-import type { Context } from "../core/context.js";
+import { type Context, cutoffOf, secondsLeft, throwIfAborted } from "../core/context.js";
 import { asOwnFault, LoewnerError } from "../core/errors.js";
-import type { PackedEllipsoid } from "../ellipsoid/to-doubles.js";
-import { wantsSdp } from "../methods/method.js";
+import type { PackedEllipsoid } from "../ellipsoid/packed.js";
+import { prepare, type Problem } from "../prepare/problem.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import type { Caller } from "../runtime/pool/tasks.js";
-import type { NormalSet } from "../sets/normal-form.js";
-import { isLarge } from "../sets/size.js";
-import type { Plan } from "./options.js";
-import { solveSet } from "./pipeline.js";
+import { belongsInChild, hasLongSteps, type Job } from "./job.js";
+import { solvePrepared } from "./pipeline.js";
 import type { Result } from "./result.js";
 
 declare module "../runtime/pool/tasks.js" {
@@ -18,17 +16,13 @@ declare module "../runtime/pool/tasks.js" {
   }
 }
 
-export interface Job {
-  set: NormalSet;
-  plan: Plan;
-}
-
 type Answer = Result<PackedEllipsoid>;
+type Offer = Caller<Answer>["offer"];
 
-/** Whether the job would hold up the caller's event loop. */
-export function belongsInChild({ set, plan }: Job): boolean {
-  return isLarge(set) || (wantsSdp(plan) && set.dimension > 15);
-}
+/** Checking an answer takes up to about this many times as long as preparing its set. */
+const CHECK_TO_PREPARATION = 8;
+/** The last answer has more terms than the first, and its solver has a step to finish. */
+const LAST_TO_FIRST_ANSWER = 2;
 
 /** Here or in a child, as suits the job. If the child is lost, its last checked answer stands. */
 export async function runJob(job: Job, context: Context): Promise<Answer> {
@@ -38,7 +32,7 @@ export async function runJob(job: Job, context: Context): Promise<Answer> {
   try {
     return await runInPool("api/within-limit#solveWithinLimit", job, context, options);
   } catch (error) {
-    if (!(offered && error instanceof LoewnerError && error.code === "SOLVER_FAILED")) throw error;
+    if (!(offered && isFailure(error))) throw error;
     if (!error.details.timedOut) offered.warnings.push(`The solve did not end: ${error.message}`);
     return offered;
   }
@@ -47,12 +41,59 @@ export async function runJob(job: Job, context: Context): Promise<Answer> {
 export async function solveWithinLimit(
   job: Job,
   context: Context,
-  _caller?: Pick<Caller<Answer>, "offer">,
+  caller?: { offer: Offer },
 ): Promise<Answer> {
+  const start = performance.now();
+  const timed = (answer: Answer): Answer => {
+    answer.seconds = (performance.now() - start) / 1000;
+    return answer;
+  };
   try {
-    return await solveSet(job, context);
+    throwIfAborted(context);
+    const problem = await prepare(job.set, context);
+    if (!(caller && needsReserve(job, performance.now() - start, context))) {
+      return timed(await solvePrepared(job, problem, context));
+    }
+    return timed(
+      await solveWithReserve(job, problem, context, (first) => caller.offer(timed(first))),
+    );
   } catch (error) {
     // Only these two are still being checked during the solve.
     throw job.plan.redundant || job.plan.mosek ? error : asOwnFault(error);
   }
+}
+
+function needsReserve(job: Job, preparationMs: number, context: Context): boolean {
+  if (context.deadline === Infinity || secondsLeft(context) <= 0) return false;
+  const graceMs = cutoffOf(context) - context.deadline;
+  return CHECK_TO_PREPARATION * preparationMs > graceMs || hasLongSteps(job);
+}
+
+/**
+ * With no time at all, a method gives its starting ellipsoid. That is checked and handed over first,
+ * and the time that it took shows how early the real solve must stop.
+ */
+async function solveWithReserve(
+  job: Job,
+  problem: Problem,
+  context: Context,
+  offer: Offer,
+): Promise<Answer> {
+  const start = Date.now();
+  const expired = { ...context, deadline: start, cutoff: start, onProgress: undefined };
+  const first = await solvePrepared(job, problem, expired).catch((error: unknown) => {
+    if (!isFailure(error)) throw error;
+  });
+  if (first?.status === "optimal") return first;
+  if (first) await offer(first);
+  const reserveMs = LAST_TO_FIRST_ANSWER * (Date.now() - start);
+  const hurried = {
+    ...context,
+    deadline: Math.min(context.deadline, cutoffOf(context) - reserveMs),
+  };
+  return first && secondsLeft(hurried) <= 0 ? first : solvePrepared(job, problem, hurried);
+}
+
+function isFailure(error: unknown): error is LoewnerError {
+  return error instanceof LoewnerError && error.code === "SOLVER_FAILED";
 }

@@ -2,12 +2,12 @@
 
 import { clockFor, type Context, isTimeout } from "../core/context.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import { type PackedEllipsoid, unpack } from "../ellipsoid/to-doubles.js";
+import { type PackedEllipsoid, unpack } from "../ellipsoid/packed.js";
 import { asLoewnerError } from "../core/errors.js";
 import { solveWithinLimit } from "../api/within-limit.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import type { Caller } from "../runtime/pool/tasks.js";
-import type { Result, StoredResult } from "../api/result.js";
+import { finishResult, type Result, type StoredResult } from "../api/result.js";
 import type { Outcome, TimedJob } from "./job.js";
 
 declare module "../runtime/pool/tasks.js" {
@@ -21,7 +21,7 @@ const LONGEST_CHUNK_MS = 250;
 
 interface ChunkReply {
   /** For the first jobs, and at least one. */
-  answers: (StoredResult | { error: object })[];
+  answers: (StoredResult | { flat: Result<PackedEllipsoid> } | { error: object })[];
   milliseconds: number;
 }
 
@@ -54,8 +54,12 @@ export async function chunkTask(
   return { answers, milliseconds: performance.now() - start };
 }
 
-/** Unpacking in the child spares the parent, which every result must pass through. */
-function unpacked(result: Result<PackedEllipsoid>): StoredResult {
+/**
+ * Unpacking in the child spares the parent, which every result must pass through. A flat
+ * answer stays packed, as copying it would compute the shape that may never be read.
+ */
+function unpacked(result: Result<PackedEllipsoid>): ChunkReply["answers"][number] {
+  if (!result.ellipsoid.shape) return { flat: result };
   return { ...result, ellipsoid: unpack(result.ellipsoid) };
 }
 
@@ -76,6 +80,7 @@ export async function solveChunk(
   });
   const outcomes = answers.map((answer): Outcome => {
     if ("error" in answer) return { error: asLoewnerError(answer.error) };
+    if ("flat" in answer) return { result: finishResult(answer.flat) };
     return { result: { ...answer, ellipsoid: new Ellipsoid(answer.ellipsoid) } };
   });
   return { outcomes, milliseconds };

@@ -2,7 +2,7 @@ import { asLoewnerError, type LoewnerError } from "../core/errors.js";
 import { wantsSdp } from "../methods/method.js";
 import type { Plan } from "../api/options.js";
 import type { Result } from "../api/result.js";
-import type { Job } from "../api/within-limit.js";
+import type { Job } from "../api/job.js";
 import { type NormalSet, soleBody } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";

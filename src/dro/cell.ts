@@ -4,7 +4,7 @@ import { type Cone, coneOf } from "../forms/cone.js";
 import { type Context, secondsLeft, timeoutError } from "../core/context.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { fromGenerator, solveForm } from "../ellipsoid/generator.js";
-import type { EllipsoidData } from "../ellipsoid/to-doubles.js";
+import type { EllipsoidData } from "../ellipsoid/packed.js";
 import { solveWithinLimit } from "../api/within-limit.js";
 import { invalidInput, LoewnerError } from "../core/errors.js";
 import {

@@ -91,7 +91,8 @@ async function holderBefore(time: number, context: Context): Promise<PoolWorker 
 
 /** A child with a token gets no other work, which could keep the token from those who wait for it. */
 function takeIdle(withLicence: boolean): PoolWorker | undefined {
-  for (const [worker, timer] of idle) {
+  // The last to have worked has the warmest code, and the others may then retire.
+  for (const [worker, timer] of [...idle].reverse()) {
     if (worker.holdsLicence !== withLicence) continue;
     idle.delete(worker);
     clearTimeout(timer);

@@ -1,0 +1,41 @@
+// One solve as plain data, and where it should run.
+
+import { wantsSdp } from "../methods/method.js";
+import type { NormalSet } from "../sets/normal-form.js";
+import { isLarge, liftedSizes } from "../sets/size.js";
+import type { Plan } from "./options.js";
+
+export interface Job {
+  set: NormalSet;
+  plan: Plan;
+}
+
+/** Writing an SDP with more entries takes over a twentieth of a second. */
+const LARGE_SDP = 3e5;
+/** Up to this many coordinates, a body's vertices are listed and checked in a moment. */
+const FEW_COORDINATES = 6;
+/** A sum, union or intersection with more coordinates is prepared and checked in larger matrices. */
+const MANY_LIFTED_COORDINATES = 150;
+
+/** Whether the job would hold up the caller's event loop. */
+export function belongsInChild(job: Job): boolean {
+  if (isLarge(job.set) || hasLongSteps(job)) return true;
+  const sizes = liftedSizes(job.set);
+  return sizes.some(({ coordinates }) => coordinates > MANY_LIFTED_COORDINATES);
+}
+
+/** Whether its method may spend long on one step in JavaScript, which no deadline interrupts. */
+export function hasLongSteps({ set, plan }: Job): boolean {
+  const { method, formulation } = plan;
+  if (!wantsSdp(plan) && (method === "copositive" || method === "inscribe" || method === "smvie"))
+    return false;
+  const sizes = liftedSizes(set);
+  const listsVertices = method === "exact" || method === "best";
+  if (listsVertices && sizes.some(({ coordinates }) => coordinates > FEW_COORDINATES)) return true;
+  // A multiplier is a matrix. There is one for each pair of rows, or else about as many as it has entries.
+  const hasAllPairs = formulation === "printed" || method === "ktt";
+  const entries = sizes.map(
+    ({ coordinates, rows }) => (coordinates * (hasAllPairs ? rows : coordinates)) ** 2,
+  );
+  return entries.reduce((total, count) => total + count, 0) > LARGE_SDP;
+}
