@@ -11,7 +11,8 @@ import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 import type { SetInput } from "../sets/types.js";
 import { INSCRIBE_NAMES, type InscribeOptions, readOptions } from "./options.js";
-import { finishResult, type Result } from "./result.js";
+import { finishInSteps } from "./finish.js";
+import type { Result } from "./result.js";
 import { runJob } from "./within-limit.js";
 
 declare module "../runtime/pool/tasks.js" {
@@ -55,7 +56,7 @@ export async function compare(set: SetInput, options: CompareOptions = {}): Prom
     try {
       const found = await runJob({ set: normal, plan }, shareOf(context, chosen.length - k));
       comparison.results.push(
-        finishResult({ ...found, seconds: (performance.now() - start) / 1000 }),
+        await finishInSteps({ ...found, seconds: (performance.now() - start) / 1000 }),
       );
       if (found.lowerBound === undefined) continue;
       comparison.lowerBound = Math.max(comparison.lowerBound ?? 0, found.lowerBound);

@@ -2,7 +2,8 @@ import { createContext } from "../core/context.js";
 import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import { type EncloseOptions, type InscribeOptions, readOptions } from "./options.js";
-import { finishResult, type Result } from "./result.js";
+import { finishInSteps } from "./finish.js";
+import type { Result } from "./result.js";
 import { runJob } from "./within-limit.js";
 
 /** The smallest ellipsoid around the set that the method can prove. */
@@ -19,7 +20,7 @@ async function run(input: unknown, options: unknown, inscribing: boolean): Promi
   const start = performance.now();
   const { plan, run } = readOptions(options, inscribing);
   const context = createContext(run);
-  const result = finishResult(await runJob({ set: toNormalForm(input), plan }, context));
+  const result = await finishInSteps(await runJob({ set: toNormalForm(input), plan }, context));
   result.seconds = (performance.now() - start) / 1000;
   return result;
 }

@@ -7,7 +7,8 @@ import { asLoewnerError } from "../core/errors.js";
 import { solveWithinLimit } from "../api/within-limit.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import type { Caller } from "../runtime/pool/tasks.js";
-import { finishResult, type Result, type StoredResult } from "../api/result.js";
+import { finishInSteps, isLargeAnswer } from "../api/finish.js";
+import type { Result, StoredResult } from "../api/result.js";
 import type { Outcome, TimedJob } from "./job.js";
 
 declare module "../runtime/pool/tasks.js" {
@@ -21,7 +22,7 @@ const LONGEST_CHUNK_MS = 250;
 
 interface ChunkReply {
   /** For the first jobs, and at least one. */
-  answers: (StoredResult | { flat: Result<PackedEllipsoid> } | { error: object })[];
+  answers: (StoredResult | { packed: Result<PackedEllipsoid> } | { error: object })[];
   milliseconds: number;
 }
 
@@ -55,11 +56,11 @@ export async function chunkTask(
 }
 
 /**
- * Unpacking in the child spares the parent, which every result must pass through. A flat
- * answer stays packed, as copying it would compute the shape that may never be read.
+ * Unpacking in the child spares the parent, which every result must pass through. A large answer is
+ * quicker to copy packed, and copying a flat one unpacked would compute a shape that may never be read.
  */
 function unpacked(result: Result<PackedEllipsoid>): ChunkReply["answers"][number] {
-  if (!result.ellipsoid.shape) return { flat: result };
+  if (!result.ellipsoid.shape || isLargeAnswer(result.ellipsoid)) return { packed: result };
   return { ...result, ellipsoid: unpack(result.ellipsoid) };
 }
 
@@ -78,10 +79,11 @@ export async function solveChunk(
     if (offered && isTimeout(error)) return offered;
     throw error;
   });
-  const outcomes = answers.map((answer): Outcome => {
-    if ("error" in answer) return { error: asLoewnerError(answer.error) };
-    if ("flat" in answer) return { result: finishResult(answer.flat) };
-    return { result: { ...answer, ellipsoid: new Ellipsoid(answer.ellipsoid) } };
-  });
+  const outcomes: Outcome[] = [];
+  for (const answer of answers) {
+    if ("error" in answer) outcomes.push({ error: asLoewnerError(answer.error) });
+    else if ("packed" in answer) outcomes.push({ result: await finishInSteps(answer.packed) });
+    else outcomes.push({ result: { ...answer, ellipsoid: new Ellipsoid(answer.ellipsoid) } });
+  }
   return { outcomes, milliseconds };
 }
