@@ -10,7 +10,7 @@ export const LIMITS = {
   /** Sets within sets. */
   nesting: 64,
   /** Convex parts, once sums are multiplied out over unions and point sets. */
-  pieces: 5_000,
+  pieces: 100_000,
   /** Text must fit in one JavaScript string. */
   textFileBytes: 500 * 2 ** 20,
   binaryFileBytes: 2 ** 31 - 1,
