@@ -79,7 +79,7 @@ bool Stepper::advance(Iterate& iterate, const WhitenedRows& rows,
   }
   bool moved = false;
   for (double damping = kDamping * std::min(1.0, stationarity) + kLeastDamping;
-       !moved && damping < kMostDamping && !control_.shouldStop(); damping *= 30) {
+       !moved && damping < kMostDamping && !outOfWork() && !control_.shouldStop(); damping *= 30) {
     moved =
         search(iterate, model, position, direction(model, position, damping, stationarity > kFar));
   }
@@ -92,17 +92,24 @@ bool Stepper::advance(Iterate& iterate, const WhitenedRows& rows,
 Vector Stepper::direction(Model& model, const Vector& position, double damping, bool far) {
   const double n = model.size();
   const bool fits = 2 * sizeof(double) * n * n < memoryBytes_;
-  const double allowance = n * n * (n + 300) / (model.productCost() + 300 * n) / control_.threads();
+  const double factorWork = n * n * (n + 300), productWork = model.productCost() + 300 * n;
+  const double allowance = factorWork / productWork / control_.threads();
+  const auto byProducts = [&](double most) {
+    const int limit = std::min(most, std::ceil((workLimit_ - work_) / productWork));
+    IterativeStep step = iterativeStep(model, position, damping, kForcing, limit, control_);
+    work_ += step.products * productWork;
+    return step;
+  };
   if (!fits || allowance >= kMaxProducts) {
-    const int limit = far ? kProductsWhenFar : kMaxProducts;
-    return iterativeStep(model, position, damping, kForcing, limit, control_).direction;
+    return byProducts(far ? kProductsWhenFar : kMaxProducts).direction;
   }
   if (allowance >= productsNeeded_) {
-    IterativeStep step = iterativeStep(model, position, damping, kForcing, allowance, control_);
-    if (step.accurate) return std::move(step.direction);
+    IterativeStep step = byProducts(allowance);
+    if (step.accurate || outOfWork()) return std::move(step.direction);
     productsNeeded_ = 2 * allowance;
   }
-  return directStep(model, position, damping, control_);
+  work_ += factorWork;
+  return outOfWork() ? Vector(model.size()) : directStep(model, position, damping, control_);
 }
 
 bool Stepper::search(Iterate& iterate, const Model& model, const Vector& position,
