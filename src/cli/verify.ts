@@ -1,9 +1,11 @@
 import { invalidInput } from "../core/errors.js";
 import { readResult } from "../io/result-file.js";
 import type { StoredResult } from "../api/result.js";
+import type { ReachSystem } from "../sets/read-system.js";
 import type { Verdict } from "../verify/check.js";
+import type { StoredTube } from "../verify/tube/verify.js";
 import { verify } from "../verify/verify.js";
-import { readSetFile } from "./files.js";
+import { readProblemFile, readSetFile } from "./files.js";
 import { type Flags, pick } from "./flags.js";
 import { digits, report } from "./output.js";
 import { withProgress } from "./progress.js";
@@ -15,8 +17,11 @@ export async function runVerify(
 ): Promise<void> {
   if (file === "-" && resultFile === "-")
     throw invalidInput("Only one of the two files can be standard input.");
-  const { set, warnings } = await readSetFile(file, flags);
-  const result = (await readResult(resultFile)) as unknown as StoredResult;
+  const result = (await readResult(resultFile)) as unknown as StoredResult | StoredTube;
+  const { set, warnings } =
+    "ellipsoids" in result
+      ? { set: (await readProblemFile(file, flags)) as ReachSystem, warnings: [] }
+      : await readSetFile(file, flags);
   const verdict = await withProgress(flags, (_, stop) =>
     verify(set, result, { ...pick(flags, "exact", "inner", "timeLimit"), stop }),
   );
@@ -25,11 +30,13 @@ export async function runVerify(
 }
 
 function summarise(
-  { valid, exact, reason, thickness, lowerBound, note }: Verdict,
+  { valid, exact, reason, thickness, lowerBound, note, steps, caveat }: Verdict,
   inner?: boolean,
 ): string {
   if (!valid) return `Not verified. ${reason}`;
+  if (caveat) return `Not refuted. ${caveat}`;
   const arithmetic = exact ? "in exact arithmetic" : "with every rounding error bounded";
+  if (steps) return `Verified ${arithmetic}: the tube holds all that ${steps} steps can reach.`;
   const lines = [
     `Verified ${arithmetic}: the ellipsoid ${inner ? "lies inside" : "contains"} the set.`,
   ];

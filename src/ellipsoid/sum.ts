@@ -12,7 +12,7 @@ import {
   timesTranspose,
   transposeTimes,
 } from "../linalg/lapack.js";
-import { identity, type Matrix, rowNorms, scaleRows, sum } from "../linalg/matrix.js";
+import { identity, type Matrix, sum } from "../linalg/matrix.js";
 
 /** The axes of all the summands, one a row, in coordinates where they span the space and are round. */
 export interface StackedAxes {
@@ -35,17 +35,39 @@ export interface Weighting {
 const LEAST_SHARE = 1e-13;
 
 /** ‖axesᵢ‖ in the Frobenius norm: the widths against the unit ball. */
-export function widthsOf({ axes, owners, count }: StackedAxes): Float64Array {
+export function widthsOf({ axes: { rows, cols, data }, owners, count }: StackedAxes): Float64Array {
   const squares = new Float64Array(count);
-  rowNorms(axes).forEach((length, k) => (squares[owners[k]] += length * length));
+  for (let i = 0; i < rows; i++) {
+    let square = 0;
+    for (let e = i * cols; e < (i + 1) * cols; e++) square += data[e] * data[e];
+    squares[owners[i]] += square;
+  }
   return squares.map(Math.sqrt);
+}
+
+/** The best shares against the ellipsoid that measured these widths. */
+export function sharesOf(widths: Float64Array): Float64Array {
+  const floor = LEAST_SHARE * sum(widths) || 1;
+  const total = sum(widths) + floor * widths.length;
+  return widths.map((width) => (width + floor) / total);
+}
+
+/** Σ Qᵢ/shareᵢ, without the summands whose share is zero. */
+export function shapeOfSum({ axes, owners }: StackedAxes, shares: Float64Array): Matrix {
+  const { rows, cols } = axes;
+  const data = new Float64Array(rows * cols);
+  let next = 0;
+  for (let i = 0; i < rows; i++) {
+    if (shares[owners[i]] === 0) continue;
+    const factor = 1 / Math.sqrt(shares[owners[i]]);
+    for (let e = i * cols; e < (i + 1) * cols; e++) data[next++] = factor * axes.data[e];
+  }
+  return transposeTimes({ rows: next / (cols || 1), cols, data: data.subarray(0, next) });
 }
 
 /** One step of the fixed point: the ellipsoid with shares in proportion to `widths`. */
 export function reweight(summands: StackedAxes, widths: Float64Array): Weighting {
-  const floor = LEAST_SHARE * sum(widths);
-  const total = sum(widths) + floor * widths.length;
-  const shares = widths.map((width) => (width + floor) / total);
+  const shares = sharesOf(widths);
   const factor = rootOfSum(summands, shares);
   const seen = timesTranspose(summands.axes, solveLower(factor, identity(factor.rows)));
   return { shares, factor, seen, widths: widthsOf({ ...summands, axes: seen }) };
@@ -64,9 +86,8 @@ export function gapOf(summands: StackedAxes, { seen, widths }: Weighting): numbe
 }
 
 /** The Cholesky factor of Σ Qᵢ/divisorᵢ. */
-function rootOfSum({ axes, owners }: StackedAxes, divisors: Float64Array): Matrix {
-  const scales = Float64Array.from(owners, (owner) => 1 / Math.sqrt(divisors[owner]));
-  const root = cholesky(transposeTimes(scaleRows(axes, scales)));
+function rootOfSum(summands: StackedAxes, divisors: Float64Array): Matrix {
+  const root = cholesky(shapeOfSum(summands, divisors));
   if (!root) throw new LoewnerError("SOLVER_FAILED", "A sum of ellipsoids lost its rank.");
   return root;
 }

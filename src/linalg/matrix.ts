@@ -73,7 +73,12 @@ export function toArray(x: Float64Array): number[] {
 }
 
 export function transpose(A: Matrix): Matrix {
-  return tabulate(A.cols, A.rows, (i, j) => A.data[j * A.cols + i]);
+  const { rows, cols, data } = A;
+  const result = zeros(cols, rows);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) result.data[j * rows + i] = data[i * cols + j];
+  }
+  return result;
 }
 
 export function submatrix(
@@ -117,12 +122,19 @@ export function appendColumn(A: Matrix, x: Float64Array): Matrix {
 }
 
 export function scale(A: Matrix, factor: number): Matrix {
-  return { rows: A.rows, cols: A.cols, data: A.data.map((value) => factor * value) };
+  const result = zeros(A.rows, A.cols);
+  for (let e = 0; e < A.data.length; e++) result.data[e] = factor * A.data[e];
+  return result;
 }
 
 /** diag(factors) A */
 export function scaleRows(A: Matrix, factors: ArrayLike<number>): Matrix {
-  return tabulate(A.rows, A.cols, (i, j) => factors[i] * A.data[i * A.cols + j]);
+  const { rows, cols, data } = A;
+  const result = zeros(rows, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let e = i * cols; e < (i + 1) * cols; e++) result.data[e] = factors[i] * data[e];
+  }
+  return result;
 }
 
 /** A + factor·B */
@@ -137,7 +149,9 @@ export function symmetrise(A: Matrix): Matrix {
 
 /** x + factor·y */
 export function addVectors(x: Float64Array, y: ArrayLike<number>, factor = 1): Float64Array {
-  return x.map((value, i) => value + factor * y[i]);
+  const result = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) result[i] = x[i] + factor * y[i];
+  return result;
 }
 
 export function dot(x: ArrayLike<number>, y: ArrayLike<number>): number {
@@ -192,7 +206,9 @@ export function lift(linear: Matrix, shift: Float64Array): Matrix {
 }
 
 export function diagonalMatrix(values: ArrayLike<number>): Matrix {
-  return tabulate(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
+  const result = zeros(values.length, values.length);
+  for (let i = 0; i < values.length; i++) result.data[i * (values.length + 1)] = values[i];
+  return result;
 }
 
 /** |A| |x|: the size of the terms in A x, which sets the size of its rounding errors. */
@@ -221,7 +237,12 @@ export function rowNorms(A: Matrix): Float64Array {
 
 /** A diag(factors) */
 export function scaleColumns(A: Matrix, factors: ArrayLike<number>): Matrix {
-  return tabulate(A.rows, A.cols, (i, j) => A.data[i * A.cols + j] * factors[j]);
+  const { rows, cols, data } = A;
+  const result = zeros(rows, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < cols; j++) result.data[i * cols + j] = data[i * cols + j] * factors[j];
+  }
+  return result;
 }
 
 /** Adds factor·x to every row. */

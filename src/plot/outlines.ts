@@ -2,6 +2,7 @@
 
 import { createContext } from "../core/context.js";
 import type { Ellipsoid } from "../ellipsoid/ellipsoid.js";
+import { generatorOf } from "../ellipsoid/generator.js";
 import { jacobiSvd, multiply } from "../linalg/lapack.js";
 import { dot, at, fromRows, joinColumns, range, row, tabulate, zeros } from "../linalg/matrix.js";
 import { extremeMembers } from "../bounds/extremes.js";
@@ -19,13 +20,15 @@ const SIDES = 240;
 const turns = (): number[] => range(SIDES).map((k) => (2 * Math.PI * k) / SIDES);
 
 export function ellipseOutline(ellipsoid: Ellipsoid, axes: Axes): Point[] {
-  const shadow = ellipsoid.project(axes.filter((k) => k < ellipsoid.dimension));
-  const { lengths, directions } = shadow.semiAxes();
+  const generator = generatorOf(ellipsoid);
+  const shadow = tabulate(2, generator.cols + 2, (i, j) =>
+    axes[i] < generator.rows && j < generator.cols ? at(generator, axes[i], j) : 0,
+  );
+  const { left, values } = jacobiSvd(shadow);
   const coordinate = (k: number, angle: number): number =>
-    lengths.reduce(
-      (x, length, i) => x + length * (directions[i][k] ?? 0) * Math.cos(angle - (i * Math.PI) / 2),
-      shadow.center[k] ?? 0,
-    );
+    (ellipsoid.center[axes[k]] ?? 0) +
+    values[0] * at(left, 0, k) * Math.cos(angle) +
+    values[1] * at(left, 1, k) * Math.sin(angle);
   return turns().map((angle) => [coordinate(0, angle), coordinate(1, angle)]);
 }
 

@@ -1,10 +1,11 @@
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import type { EllipsoidData } from "../ellipsoid/to-doubles.js";
+import type { EllipsoidData } from "../ellipsoid/packed.js";
 import { invalidInput } from "../core/errors.js";
 import { readVector } from "../core/input/values.js";
 import { readObject } from "../core/input/fields.js";
 import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
+import { drawBands } from "./bands.js";
 import { type Axes, ellipseOutline, setOutline } from "./outlines.js";
 import { drawScene, type Layer, type Point } from "./scene.js";
 
@@ -40,7 +41,7 @@ function viewOf(options: PlotOptions, dimension: number, symbol: string, subject
     (dimension > 2 ? `${subject}, projected from ${dimension} dimensions` : subject);
   return {
     axes,
-    outline: (ellipsoid) => ellipseOutline(Ellipsoid.fromJSON(ellipsoid), axes),
+    outline: (ellipsoid) => ellipseOutline(checked(ellipsoid), axes),
     draw: (layers) =>
       drawScene({
         title,
@@ -49,6 +50,11 @@ function viewOf(options: PlotOptions, dimension: number, symbol: string, subject
         layers: layers.filter(({ shapes }) => shapes.length > 0),
       }),
   };
+}
+
+/** Reading an `Ellipsoid` again would make a flat one compute its dense shape. */
+function checked(ellipsoid: EllipsoidData): Ellipsoid {
+  return ellipsoid instanceof Ellipsoid ? ellipsoid : Ellipsoid.fromJSON(ellipsoid);
 }
 
 /** A set with the ellipsoids of these results. */
@@ -81,13 +87,22 @@ export async function plotSet(
   ]);
 }
 
-/** The ellipsoids of a `reach` result, step by step. */
-export async function plotTube(
-  { ellipsoids }: { ellipsoids: readonly EllipsoidData[] },
-  options: PlotOptions = {},
-): Promise<string> {
+interface Tube {
+  ellipsoids: readonly EllipsoidData[];
+  bounds?: readonly { lower: readonly number[]; upper: readonly number[] }[];
+  dt?: number;
+}
+
+/**
+ * A result of `reach`: each output's range against time, or else the ellipsoids step by step. With
+ * `axes` it is always the ellipsoids.
+ */
+export async function plotTube(tube: Tube, options: PlotOptions = {}): Promise<string> {
+  const { ellipsoids, bounds } = tube;
   if (ellipsoids.length === 0) throw invalidInput("There are no steps to draw.");
-  const view = viewOf(options, ellipsoids[0].dimension, "x", "Reachable sets");
+  const [symbol, subject] = bounds ? ["y", "Reachable outputs"] : ["x", "Reachable sets"];
+  const view = viewOf(options, ellipsoids[0].dimension, symbol, subject);
+  if (bounds && !options.axes) return plotRanges(bounds, tube.dt, options);
   const centers = ellipsoids.map(({ center }): Point => [
     center[view.axes[0]] ?? 0,
     center[view.axes[1]] ?? 0,
@@ -101,6 +116,22 @@ export async function plotTube(
     },
     { label: "centres", kind: "path", shapes: [centers] },
   ]);
+}
+
+function plotRanges(
+  bounds: NonNullable<Tube["bounds"]>,
+  dt: number | undefined,
+  { labels, title = "Range of each output" }: PlotOptions,
+): Promise<string> {
+  const bands = bounds[0].lower.map((_, i) => ({
+    label: labels?.[i] ?? `y${i + 1}`,
+    samples: bounds.map(({ lower, upper }, k) => ({
+      x: (k + 1) * (dt ?? 1),
+      lower: lower[i],
+      upper: upper[i],
+    })),
+  }));
+  return drawBands({ title, xLabel: dt ? "time" : "step", yLabel: "output" }, bands);
 }
 
 /** The Voronoi cells of a `solveDro` result, with their covers. */

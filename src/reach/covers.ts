@@ -1,30 +1,107 @@
 // Covers an input set by a sum of ellipsoids. The more summands, the more weights there are to choose.
 
-import { readMatrix } from "../core/input/matrices.js";
-import { readVector } from "../core/input/values.js";
-import { asRow, diagonalMatrix, type Matrix, range, row, sum, zeros } from "../linalg/matrix.js";
+import { type PackedEllipsoid } from "../ellipsoid/packed.js";
+import { cholesky, solveCholesky, timesTranspose } from "../linalg/lapack.js";
+import { LinearMap } from "../linalg/linear-map.js";
+import {
+  addVectors,
+  apply,
+  identity,
+  type Matrix,
+  stackRows,
+  sum,
+  transpose,
+} from "../linalg/matrix.js";
 import { hasBalls, isEllipsoid } from "../prepare/kinds.js";
 import { prepare, type Problem } from "../prepare/problem.js";
-import { type Body, soleBody } from "../sets/normal-form.js";
-import { toNormalForm } from "../sets/read-set.js";
-import type { SetInput } from "../sets/types.js";
+import { type General, generalAddends, type Operand } from "../sets/operand.js";
 import { listVertices } from "../solvers/kernels/vertices.js";
 import type { Run } from "./run.js";
-import { mapSummand, type Summand, summandOf } from "./summand.js";
-import type { Operand } from "./system.js";
-import { dense } from "../linalg/sparse.js";
 
-export interface Cover {
-  summands: Summand[];
-  /** The summands add up to the set itself, and to no more. */
+/** center + the sum of ellipsoids, whose axes are the blocks of `axes` with these numbers of rows. */
+export interface Ellipsoids {
+  center: Float64Array;
+  axes: Matrix;
+  sizes: number[];
+}
+
+export interface Covering {
+  operand: Operand;
+  center: Float64Array;
+  axes: LinearMap;
+  sizes: number[];
+  /** The ellipsoids add up to the set itself, and to no more. */
   tight: boolean;
+  /** How many points `exact` would look at. Infinite for a curved set, or when there are too many. */
+  points: number;
+  /** Those of its general addends. */
+  lemmas: number[];
+  /** Rows that span the set less its centre, and their inverse. Only joins need them. */
+  span?: { basis: Matrix; inverse: Matrix };
 }
 
 /** A polytope with more vertices than this takes its copositive ellipsoid. */
 const MOST_VERTICES = 4096;
 
-/** How many points `exact` would look at. Infinite for a curved set, or when a body has too many. */
-export async function countPoints(problem: Problem, { context }: Run): Promise<number> {
+export async function coverOperand(operand: Operand, run: Run): Promise<Covering> {
+  const solved = new Map<General, Solved>();
+  for (const addend of generalAddends(operand, run.system.output !== undefined)) {
+    solved.set(addend, await solveAddend(addend, run));
+  }
+  let [tight, points] = [true, 1];
+  const parts = operand.addends.map((addend): Ellipsoids => {
+    if (addend.kind === "segments") {
+      const { center, generators, maps } = addend;
+      const sizes = new Array<number>(generators.rows).fill(1);
+      points *= 2 ** generators.rows;
+      return maps.reduce(mapEllipsoids, { center, axes: generators, sizes });
+    }
+    const found = solved.get(addend)!;
+    tight &&= found.tight;
+    points *= found.points;
+    return addend.maps.reduce(mapEllipsoids, asEllipsoids(run.ellipsoidOf(found.lemma)));
+  });
+  return {
+    operand,
+    center: parts.map(({ center }) => center).reduce((a, b) => addVectors(a, b)),
+    axes: new LinearMap(stackRows(parts.map(({ axes }) => axes))),
+    sizes: parts.flatMap(({ sizes }) => sizes),
+    tight,
+    points,
+    lemmas: [...solved.values()].map(({ lemma }) => lemma),
+  };
+}
+
+export function imageOf(map: Matrix, { center, axes, sizes }: Covering): Ellipsoids {
+  return { center: apply(map, center), axes: transpose(axes.applyToRows(map)), sizes };
+}
+
+export function mapEllipsoids({ center, axes, sizes }: Ellipsoids, map: Matrix): Ellipsoids {
+  return { center: apply(map, center), axes: timesTranspose(axes, map), sizes };
+}
+
+export function asEllipsoids({ center, rank, A, axes }: PackedEllipsoid): Ellipsoids {
+  // The columns of A⁻¹ are the accurate ones when the coordinates differ in their units.
+  const rows = A ? transpose(solveCholesky(cholesky(A)!, identity(rank))) : axes!;
+  return { center, axes: rows, sizes: [rank] };
+}
+
+interface Solved {
+  lemma: number;
+  tight: boolean;
+  points: number;
+}
+
+async function solveAddend({ set, input }: General, run: Run): Promise<Solved> {
+  const problem = await prepare(set, run.context);
+  const points = await countPoints(problem, run);
+  const isCloud = problem.bodies.length === 0;
+  const method = isCloud || points <= MOST_VERTICES ? "exact" : "copositive";
+  const lemma = await run.solve({ set, input: () => input }, method);
+  return { lemma, tight: problem.rank <= 1 || isEllipsoid(problem), points };
+}
+
+async function countPoints(problem: Problem, { context }: Run): Promise<number> {
   if (hasBalls(problem)) return Infinity;
   const counts = new Map<unknown, number>();
   for (const body of problem.bodies) {
@@ -40,60 +117,5 @@ export async function countPoints(problem: Problem, { context }: Run): Promise<n
     problem.pieces.map(({ bodies, offsets }) =>
       bodies.reduce((count, body) => count * (counts.get(body) ?? 1), offsets.rows),
     ),
-  );
-}
-
-export async function coverOf({ set, problem }: Operand, run: Run): Promise<Cover> {
-  const coverMember = async (member: SetInput): Promise<Cover> =>
-    coverOf({ set: member, problem: await prepare(toNormalForm(member), run.context) }, run);
-  if (set.type === "zonotope") {
-    return segments(readVector(set.center, "center"), readMatrix(set.generators, "generators"));
-  }
-  if (set.type === "sum") {
-    const covers: Cover[] = [];
-    for (const member of set.sets) covers.push(await coverMember(member));
-    const summands = covers.flatMap((cover) => cover.summands);
-    return { summands, tight: covers.every((cover) => cover.tight) };
-  }
-  if (set.type === "image") {
-    const { summands, tight } = await coverMember(set.set);
-    const C = readMatrix(set.C, "C");
-    const shift = set.d ? [{ center: readVector(set.d, "d"), axes: zeros(0, C.rows) }] : [];
-    return { summands: [...summands.map((summand) => mapSummand(C, summand)), ...shift], tight };
-  }
-  const body = soleBody(problem.set);
-  const box = body && boxCover(body);
-  if (box) return box;
-  const listable = (await countPoints(problem, run)) <= MOST_VERTICES;
-  const link = await run.solve(set, listable ? "exact" : "copositive");
-  run.lemmas?.push(link);
-  const tight = problem.rank <= 1 || isEllipsoid(problem);
-  return { summands: [summandOf(link.result.ellipsoid)], tight };
-}
-
-function segments(center: Float64Array, generators: Matrix): Cover {
-  const origin = new Float64Array(center.length);
-  const each = range(generators.rows).map((i) => ({
-    center: origin,
-    axes: asRow(row(generators, i)),
-  }));
-  return { summands: [{ center, axes: zeros(0, center.length) }, ...each], tight: true };
-}
-
-/** Nothing unless every row bounds a single coordinate. */
-function boxCover({ dimension, inequalities, equalities, balls }: Body): Cover | undefined {
-  if (balls.length > 0 || equalities.S.rows > 0) return undefined;
-  const lower = new Float64Array(dimension).fill(-Infinity);
-  const upper = new Float64Array(dimension).fill(Infinity);
-  for (let j = 0; j < inequalities.S.rows; j++) {
-    const normal = row(dense(inequalities.S), j);
-    const k = normal.findIndex((value) => value !== 0);
-    if (k !== normal.findLastIndex((value) => value !== 0)) return undefined;
-    if (normal[k] > 0) upper[k] = Math.min(upper[k], inequalities.t[j] / normal[k]);
-    if (normal[k] < 0) lower[k] = Math.max(lower[k], inequalities.t[j] / normal[k]);
-  }
-  return segments(
-    lower.map((low, k) => (low + upper[k]) / 2),
-    diagonalMatrix(lower.map((low, k) => (upper[k] - low) / 2)),
   );
 }

@@ -1,9 +1,5 @@
-export {
-  reach,
-  REACH_METHODS,
-  type ReachMethod,
-  type ReachOptions,
-  type ReachResult,
-} from "./reach.js";
-export type { Link } from "./run.js";
-export type { ReachSystem, Varying } from "./system.js";
+export type { ReachSystem, Varying } from "../sets/read-system.js";
+export type { Bounds } from "./bounds.js";
+export type { Link } from "./links.js";
+export { REACH_METHODS, type ReachMethod } from "./planner.js";
+export { reach, type ReachOptions, type ReachResult } from "./reach.js";

@@ -1,28 +1,46 @@
 // The paper's recursion: Eₜ₊₁ is Theorem 4's ellipsoid around A·Eₜ + B·U + W.
+//
+// On a sum of ellipsoids and segments that is the best Σ Qᵢ/pᵢ, which needs no semidefinite program.
 
-import type { SetInput } from "../sets/types.js";
-import type { Link, Run, Stepper } from "./run.js";
-import { summandOf, summandSet } from "./summand.js";
-import { type Stage, successor } from "./system.js";
+import { wantsSdp } from "../methods/method.js";
+import { type Run, unlessUnsolved } from "./run.js";
+import type { Stock, Summand, Term } from "./stock.js";
 
-export class Recursion implements Stepper {
-  private states?: SetInput;
+export class Recursion {
+  /** Eₜ */
+  private latest?: Summand;
+  /** What is not in it yet. The initial set waits for the first step. */
+  terms: Term[] = [];
+  /** They stand for the lasting terms. */
+  summands: Summand[] = [];
 
-  constructor(private readonly run: Run) {}
+  constructor(
+    private readonly stock: Stock,
+    private readonly run: Run,
+  ) {}
 
-  start(initial: Stage): Promise<void> {
-    this.states = successor(undefined, initial);
-    return Promise.resolve();
+  /** Takes in a step's terms. False if their program had to be left to the weights. */
+  async advance(added: Term[]): Promise<boolean> {
+    const { stock, run, latest } = this;
+    const terms = (this.terms = [...this.terms, ...added]);
+    this.summands = [...(latest ? [latest] : []), ...terms.flatMap((term) => term.summands)];
+    const isTight = terms.every(({ covering }) => covering.tight);
+    if (run.step === 0 || terms.length === 0 || (isTight && !wantsSdp(run.plan))) return true;
+    const solve = async (): Promise<boolean> => {
+      const ball = latest && stock.blocks.size(latest.position) > 0 ? latest : undefined;
+      const lemma = await stock.solve(terms, ball, "copositive");
+      if (lemma === undefined) return true;
+      const joined = await stock.join(lemma, terms, ball);
+      this.summands = latest && !ball ? [latest, joined] : [joined];
+      return true;
+    };
+    return (await solve().catch(unlessUnsolved)) ?? false;
   }
 
-  async advance(stage: Stage): Promise<Link> {
-    const link = await this.run.solve(successor(this.states, stage), "copositive");
-    this.follow(link);
-    return link;
-  }
-
-  /** Goes on from this ellipsoid. */
-  follow({ result }: Link): void {
-    this.states = summandSet(summandOf(result.ellipsoid));
+  /** Goes on from the ellipsoid around these summands, which have the weights at their positions. */
+  async follow(summands: Summand[], weights: readonly number[]): Promise<void> {
+    this.latest = summands.length > 1 ? await this.stock.fold(summands, weights) : summands[0];
+    this.summands = this.latest ? [this.latest] : [];
+    this.terms = [];
   }
 }

@@ -1,60 +1,70 @@
 // Exact ellipsoids around what the last few steps added, from the sums of their inputs' vertices.
 
-import { identity, transpose } from "../linalg/matrix.js";
-import type { Link, Run } from "./run.js";
-import { mapRows } from "./summand.js";
-import { type Input, type Stage, successor } from "./system.js";
+import { sum } from "../linalg/matrix.js";
+import type { Entry } from "./history.js";
+import { unlessUnsolved } from "./run.js";
+import type { Stock, Term } from "./stock.js";
 
 /** The points in a window times K², which keeps its solve to some milliseconds. */
 const WINDOW_WORK = 2 ** 17;
-/** Inputs that are single points would never fill a window. */
+/** Inputs with few points would otherwise make windows that cost more to carry than they save. */
 const LONGEST_WINDOW = 16;
-
-interface Recent {
-  /** Their maps lead to the latest step. Nested images would overstate the rounding in them. */
-  inputs: Input[];
-  points: number;
-  initial: boolean;
-}
+/** Weights are exact on independent segments. Windows of them need this many a coordinate to gain. */
+const SEGMENTS_PER_COORDINATE = 1.5;
 
 export class Windows {
-  readonly mostPoints: number;
-  private readonly recent: Recent[] = [];
+  private readonly mostPoints: number;
+  private readonly recent: { terms: Term[]; points: number; step: number }[] = [];
   /** In a constant system every full window is the same set. */
-  private repeated?: { link: Link; length: number };
+  private repeated?: number;
 
-  constructor(private readonly run: Run) {
-    this.mostPoints = WINDOW_WORK / Math.max(2, run.system.dimension) ** 2;
+  constructor(
+    private readonly stock: Stock,
+    private readonly constant: boolean,
+  ) {
+    this.mostPoints = WINDOW_WORK / Math.max(2, stock.dimension) ** 2;
   }
 
-  /** The longest window that ends with this stage, whose inputs have `points` sums of vertices. */
-  async endingWith(
-    stage: Stage,
-    points: number,
-  ): Promise<{ link: Link; length: number } | undefined> {
-    if (this.repeated) return this.repeated;
-    const { recent, run } = this;
-    this.slide(stage, points);
-    if (stage.inputs.length === 0) return undefined;
-    const inputs = recent.flatMap((step) => step.inputs);
-    const link = await run.solve(successor(undefined, { inputs }), "exact");
-    run.lemmas?.push(link);
-    const { length } = recent;
-    const full = length === LONGEST_WINDOW || points ** (length + 1) > this.mostPoints;
-    if (run.system.constant && !recent[0].initial && full) this.repeated = { link, length };
-    return { link, length };
+  get terms(): Term[] {
+    return this.recent.flatMap(({ terms }) => terms);
   }
 
-  private slide({ A, inputs }: Stage, points: number): void {
+  /** This step's terms, with the longest window that ends in them. */
+  async entryFor(terms: Term[], step: number): Promise<Entry> {
+    let points = 1;
+    const listed = terms.filter(({ covering }) => {
+      const fits = points * covering.points <= this.mostPoints;
+      if (fits) points *= covering.points;
+      return fits;
+    });
+    const own = terms.filter((term) => !listed.includes(term)).flatMap((term) => term.summands);
+    const entry = { own, listed: listed.flatMap((term) => term.summands) };
+
     const { recent } = this;
-    for (const step of recent) {
-      step.inputs = step.inputs.map(({ operand, map = identity(A!.rows) }) => ({
-        operand,
-        map: transpose(mapRows(A!, transpose(map))),
-      }));
-    }
-    recent.push({ inputs, points, initial: !A });
-    const count = (): number => recent.reduce((product, step) => product * step.points, 1);
+    recent.push({ terms: listed, points, step });
+    const count = (): number => recent.reduce((product, each) => product * each.points, 1);
     while (recent.length > LONGEST_WINDOW || count() > this.mostPoints) recent.shift();
+    if (listed.length === 0 || !this.canGain()) return entry;
+
+    const summand = await this.enclose(points).catch(unlessUnsolved);
+    return summand ? { ...entry, window: { summand, length: recent.length } } : entry;
+  }
+
+  private async enclose(points: number): Promise<Entry["own"][number] | undefined> {
+    const { stock, recent, terms } = this;
+    const lemma = this.repeated ?? (await stock.solve(terms, undefined, "exact"));
+    if (lemma === undefined) return undefined;
+    const { length } = recent;
+    const isFull = length === LONGEST_WINDOW || points ** (length + 1) > this.mostPoints;
+    if (this.constant && recent[0].step > 0 && isFull) this.repeated = lemma;
+    return stock.join(lemma, terms);
+  }
+
+  private canGain(): boolean {
+    const { terms, stock, mostPoints } = this;
+    const segments = sum(terms.map(({ summands }) => summands.length));
+    if (!terms.every(({ covering }) => covering.tight)) return segments > 1;
+    const K = stock.dimension;
+    return K > 1 && segments > K && Math.log2(mostPoints) >= SEGMENTS_PER_COORDINATE * K;
   }
 }

@@ -40,6 +40,10 @@ export interface Verdict {
   thicknesses?: number[];
   /** The result's lower bound, once checked. */
   lowerBound?: number;
+  /** Of a tube: how many steps were checked. */
+  steps?: number;
+  /** Of a tube that was stored without a proof: what was checked in its place. */
+  caveat?: string;
 }
 
 export interface Claim {

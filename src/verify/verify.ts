@@ -1,14 +1,24 @@
-import { createContext, type RunOptions } from "../core/context.js";
+import { type Context, createContext, type RunOptions } from "../core/context.js";
 import { readPacked } from "../ellipsoid/read.js";
 import { invalidInput } from "../core/errors.js";
 import { describe } from "../core/input/values.js";
-import { readFlag, readObject, readRunOptions, RUN_OPTION_NAMES } from "../core/input/fields.js";
+import {
+  type Fields,
+  readFlag,
+  readObject,
+  readRunOptions,
+  RUN_OPTION_NAMES,
+} from "../core/input/fields.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import { RESULT_FORMAT, type StoredResult } from "../api/result.js";
 import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
+import type { NormalSet } from "../sets/normal-form.js";
+import type { ReachSystem } from "../sets/read-system.js";
 import type { SetInput } from "../sets/types.js";
 import type { Claim, Verdict } from "./check.js";
+import type { CheckResult } from "./tube/stored.js";
+import type { StoredTube } from "./tube/verify.js";
 
 export interface VerifyOptions extends RunOptions {
   /** Check in exact arithmetic where the size allows it. The default, which bounds every rounding, is a proof too. */
@@ -17,25 +27,43 @@ export interface VerifyOptions extends RunOptions {
   inner?: boolean;
 }
 
-/** Whether the result's certificate proves that its ellipsoid contains the set. */
+/** Whether the result is proven to contain the set, or the tube the system's reachable sets. */
 export async function verify(
-  set: SetInput,
-  result: StoredResult,
+  set: SetInput | ReachSystem,
+  result: StoredResult | StoredTube,
   options: VerifyOptions = {},
 ): Promise<Verdict> {
   const flags = readObject(options, "options", ["exact", "inner", ...RUN_OPTION_NAMES]);
   const [exact, inner] = ["exact", "inner"].map((name) => readFlag(flags[name], name));
   const context = createContext(readRunOptions(flags));
-  const { format, ellipsoid, certificate, method, lowerBound } = readObject(result, "The result");
+  const fields = readObject(result, "The result");
+  const { format } = fields;
   if (format !== RESULT_FORMAT) {
     throw invalidInput(
       `The result's format is ${describe(format)}, and this version reads ${RESULT_FORMAT}.`,
     );
   }
+  if (fields.ellipsoids === undefined) {
+    return verifyResult(toNormalForm(set), fields, { exact, inner }, context);
+  }
+  if (inner) throw invalidInput("A tube encloses its sets, and cannot be checked with `inner`.");
+  const { verifyTube } = await import("./tube/verify.js");
+  const quiet = { ...context, onProgress: undefined };
+  const checkLemma: CheckResult = (part, lemma) =>
+    verifyResult(part, lemma, { exact, inner }, quiet);
+  return verifyTube(set, fields, checkLemma, context);
+}
+
+async function verifyResult(
+  set: NormalSet,
+  { ellipsoid, certificate, method, lowerBound }: Fields,
+  { exact, inner }: { exact: boolean; inner: boolean },
+  context: Context,
+): Promise<Verdict> {
   const stored = readObject(ellipsoid, "ellipsoid");
   const packed = readPacked(stored, "ellipsoid");
   const claim: Claim = {
-    set: toNormalForm(set),
+    set,
     ellipsoid: packed,
     fields: {
       certificate,

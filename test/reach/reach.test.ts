@@ -40,6 +40,7 @@ async function checked({ system, truth }, options = {}, stride = 1) {
   const result = await reach(system, { ...options, certificates: true });
   const { steps, lemmas } = JSON.parse(JSON.stringify(result)).certificates;
   expect(result.status).toBe("complete");
+  expect((await verify(system, JSON.parse(JSON.stringify(result)))).reason).toBeUndefined();
   expect(steps).toHaveLength(system.steps);
   for (const { set, result } of lemmas) expect((await verify(set, result)).reason).toBeUndefined();
   for (let step = system.steps; step > 0; step -= stride) {
@@ -311,16 +312,47 @@ describe.each(METHODS)("%s", (method) => {
     expect(result.warnings.at(-1)).toMatch(/after step 5 of 20. The states grow beyond/);
   });
 
-  it("keeps the steps before the time limit", async () => {
-    const result = await reach({ ...octagon, steps: 100_000 }, { method, timeLimit: 1 });
+  it("keeps the steps before a stop", async () => {
+    const controller = new AbortController();
+    const onProgress = ({ iteration }) => iteration === 3 && controller.abort();
+    const result = await reach(octagon, { method, stop: controller.signal, onProgress });
     expect(result.status).toBe("truncated");
-    expect(result.warnings.at(-1)).toContain(`after step ${result.ellipsoids.length} of`);
+    expect(result.warnings.at(-1)).toBe("Stopped after step 3 of 10. The run was stopped.");
+    expect(await verify(octagon, result)).toMatchObject({ valid: true, steps: 3 });
+  });
+
+  it("completes with a large polytope as its control", async () => {
+    const system = JSON.parse(readFileSync("test/fixtures/reach/polytope-control-30.json", "utf8"));
+    const result = await reach({ ...system, steps: 3 }, { method });
+    expect(await verify({ ...system, steps: 3 }, result)).toMatchObject({ valid: true, steps: 3 });
   });
 
   it("stops on a signal", async () => {
     const controller = new AbortController();
     const options = { method, signal: controller.signal, onProgress: () => controller.abort() };
     await expect(reach(octagon, options)).rejects.toMatchObject({ code: "ABORTED" });
+  });
+});
+
+describe("copositive", () => {
+  it("gives on CSDP what the weights give", async () => {
+    const { system } = single(octagon.A, 4);
+    const [own, named] = await Promise.all(
+      ["auto", "csdp"].map((solver) => reach(system, { method: "copositive", solver })),
+    );
+    expect(named.proof.lemmas.map(({ result }) => result.solver)).toContain("csdp");
+    expect(named.ellipsoids[3].radius / own.ellipsoids[3].radius).toBeCloseTo(1, 3);
+  });
+
+  it("starts afresh where the recursion would grow without end", async () => {
+    const A = [
+      [0.99, 0],
+      [0, 0],
+    ];
+    const system = { A, B: [[1], [1]], control: interval(-1, 1), steps: 200 };
+    const { ellipsoids, warnings } = await reach(system, { method: "copositive" });
+    expect(warnings).toEqual([expect.stringMatching(/restarted/)]);
+    expect(ellipsoids[199].boundingBox().upper[0]).toBeLessThan(1e6);
   });
 });
 
