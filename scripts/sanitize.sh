@@ -12,9 +12,10 @@ rm -rf "$reports"
 mkdir -p "$reports"
 
 checks="-fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS"
+# -Og compiles in little over half the time of -O1, and BLAS does most of the arithmetic anyway.
 # Beside AddressSanitizer, GCC's shared UBSan ignores log_path. A private copy obeys it.
 npx cmake-js configure --out "$out" --config Sanitize \
-  --CDCMAKE_CXX_FLAGS_SANITIZE="$checks -O1 -g1 -fno-omit-frame-pointer" \
+  --CDCMAKE_CXX_FLAGS_SANITIZE="$checks -Og -g1 -fno-omit-frame-pointer" \
   --CDCMAKE_SHARED_LINKER_FLAGS_SANITIZE="-static-libubsan -Wl,--exclude-libs,ALL"
 npx cmake-js build --out "$out" --config Sanitize --parallel "$(nproc)"
 

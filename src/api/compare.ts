@@ -77,7 +77,7 @@ function readMethods(value: unknown): MethodName[] {
 
 /** It also finds an empty or unbounded set, which is no one method's failure. */
 export async function applicableMethods(set: NormalSet, context: Context): Promise<MethodName[]> {
-  return methodsFor(await prepare(set, context));
+  return methodsFor(await prepare(set, context, { seeksRedundant: false }));
 }
 
 function shareOf(context: Context, methodsLeft: number): Context {

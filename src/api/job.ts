@@ -11,17 +11,17 @@ export interface Job {
 }
 
 /** Writing an SDP with more entries takes over a twentieth of a second. */
-const LARGE_SDP = 3e5;
+const LARGE_SDP = 5e4;
 /** Up to this many coordinates, a body's vertices are listed and checked in a moment. */
 const FEW_COORDINATES = 6;
-/** A sum, union or intersection with more coordinates is prepared and checked in larger matrices. */
-const MANY_LIFTED_COORDINATES = 150;
+/** With more coordinates in one piece, checking its answer or its lower bound takes over a twentieth of a second. */
+const MOST_COORDINATES = { answer: 150, lowerBound: 60 } as const;
 
 /** Whether the job would hold up the caller's event loop. */
 export function belongsInChild(job: Job): boolean {
   if (isLarge(job.set) || hasLongSteps(job)) return true;
-  const sizes = liftedSizes(job.set);
-  return sizes.some(({ coordinates }) => coordinates > MANY_LIFTED_COORDINATES);
+  const most = job.plan.lowerBound ? MOST_COORDINATES.lowerBound : MOST_COORDINATES.answer;
+  return liftedSizes(job.set).some(({ coordinates }) => coordinates > most);
 }
 
 /** Whether its method may spend long on one step in JavaScript, which no deadline interrupts. */

@@ -3,11 +3,11 @@
 import { type Context, cutoffOf, secondsLeft, throwIfAborted } from "../core/context.js";
 import { asOwnFault, LoewnerError } from "../core/errors.js";
 import type { PackedEllipsoid } from "../ellipsoid/packed.js";
-import { prepare, type Problem } from "../prepare/problem.js";
+import type { Problem } from "../prepare/problem.js";
 import { runInPool } from "../runtime/pool/pool.js";
 import type { Caller } from "../runtime/pool/tasks.js";
 import { belongsInChild, hasLongSteps, type Job } from "./job.js";
-import { solvePrepared } from "./pipeline.js";
+import { prepareJob, solvePrepared } from "./pipeline.js";
 import type { Result } from "./result.js";
 
 declare module "../runtime/pool/tasks.js" {
@@ -50,7 +50,7 @@ export async function solveWithinLimit(
   };
   try {
     throwIfAborted(context);
-    const problem = await prepare(job.set, context);
+    const problem = await prepareJob(job, context);
     if (!(caller && needsReserve(job, performance.now() - start, context))) {
       return timed(await solvePrepared(job, problem, context));
     }

@@ -45,14 +45,22 @@ export interface VoronoiCell extends Site {
 
 const DEFAULT_CELLS = 4;
 
-export function chooseConstructors(
+export function countCells(
   { constructors }: CheckedProblem,
+  { rule, cells, ellipsoids }: DroPlan,
+): number {
+  const given = constructors?.rows ?? cells ?? ellipsoids?.length ?? DEFAULT_CELLS;
+  return rule === "ldr" ? 1 : Math.max(1, given);
+}
+
+export function chooseConstructors(
+  problem: CheckedProblem,
   support: PreparedSupport,
-  { rule, cells, seed, ellipsoids }: DroPlan,
+  plan: DroPlan,
   warnings: string[],
 ): Float64Array[] {
-  const given = constructors?.rows ?? cells ?? ellipsoids?.length ?? DEFAULT_CELLS;
-  const count = rule === "ldr" ? 1 : Math.max(1, given);
+  const [{ constructors }, { rule, cells, seed, ellipsoids }] = [problem, plan];
+  const count = countCells(problem, plan);
   if (ellipsoids && ellipsoids.length !== count) {
     throw invalidInput(
       `ellipsoids has ${ellipsoids.length} entries, but needs ${count}: one a cell.`,

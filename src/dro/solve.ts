@@ -9,13 +9,13 @@ import {
 } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import { runInPool } from "../runtime/pool/pool.js";
+import { localCaller, runInPool } from "../runtime/pool/pool.js";
 import type { Caller } from "../runtime/pool/tasks.js";
 import { type Cell, coverCell } from "./cell.js";
 import { prepareExpectation } from "./expectation.js";
 import { isProven, optimise, type Outcome } from "./optimise.js";
 import { type DroPlan, readDroOptions } from "./options.js";
-import { chooseConstructors, partition } from "./partition.js";
+import { chooseConstructors, countCells, partition } from "./partition.js";
 import { Policy, type PolicyData } from "./policy.js";
 import { type CheckedProblem, readProblem } from "./read-problem.js";
 import { prepareSupport } from "./support.js";
@@ -28,12 +28,19 @@ declare module "../runtime/pool/tasks.js" {
   }
 }
 
+interface DroJob {
+  problem: CheckedProblem;
+  plan: DroPlan;
+}
+
 /** A result as plain data, which can leave a child process. */
 interface PlainResult extends Omit<DroResult, "policy" | "cells"> {
   policy: PolicyData;
   cells: Cell["summary"][];
 }
 
+/** Up to this size no step takes a tenth of a second, and a child would double the time. */
+const MOST_ENTRIES_IN_PROCESS = 3e4;
 /** A policy that may break a constraint by more than this is no answer. */
 const LARGEST_USEFUL_VIOLATION = 1e-3;
 
@@ -43,14 +50,9 @@ export async function solveDro(input: DroProblem, options: DroOptions = {}): Pro
   const { plan, run } = readDroOptions(options);
   const context = createContext(run);
   const job = { problem: readProblem(input), plan };
-  let offered: PlainResult | undefined;
-  const found = await runInPool("dro/solve#solveChecked", job, context, {
-    windsUp: true,
-    onOffer: (result) => (offered = result),
-  }).catch((error: unknown) => {
-    if (offered && isTimeout(error)) return offered;
-    throw error;
-  });
+  const found = await (countEntries(job) <= MOST_ENTRIES_IN_PROCESS
+    ? solveChecked(job, context, localCaller())
+    : solveInChild(job, context));
   return {
     ...found,
     policy: new Policy(found.policy.pieces),
@@ -59,8 +61,33 @@ export async function solveDro(input: DroProblem, options: DroOptions = {}): Pro
   };
 }
 
+/** Roughly those of the SDP: on each cell, each constraint has a matrix for each variable and multiplier. */
+function countEntries({ problem, plan }: DroJob): number {
+  const { c, firstStage, support, cost, constraints, ambiguity } = problem;
+  const cells = countCells(problem, plan);
+  const rows = cells + support.inequalities.S.rows + support.dimension * support.balls.length;
+  const multipliers = plan.multipliers === "products" ? rows ** 2 / 2 : rows;
+  const matrices = cells * (constraints.length + 1) * (c.length + cost.W.rows + multipliers);
+  const samples = ambiguity.type === "samples" ? ambiguity.samples.rows : 0;
+  const firstStageRows = firstStage
+    ? firstStage.inequalities.S.rows + firstStage.equalities.S.rows
+    : 0;
+  return (matrices + samples) * (support.dimension + 1) ** 2 + firstStageRows * c.length;
+}
+
+async function solveInChild(job: DroJob, context: Context): Promise<PlainResult> {
+  let offered: PlainResult | undefined;
+  const options = { windsUp: true, onOffer: (result: PlainResult) => (offered = result) };
+  try {
+    return await runInPool("dro/solve#solveChecked", job, context, options);
+  } catch (error) {
+    if (offered && isTimeout(error)) return offered;
+    throw error;
+  }
+}
+
 export async function solveChecked(
-  { problem, plan }: { problem: CheckedProblem; plan: DroPlan },
+  { problem, plan }: DroJob,
   context: Context,
   caller: Caller<PlainResult>,
 ): Promise<PlainResult> {

@@ -29,9 +29,10 @@ interface Addon {
 let loaded: Addon | undefined;
 
 function addon(): Addon {
+  if (loaded) return loaded;
   const path = process.env.LOEWNER_ADDON ?? packagePath("build", "Release", "loewner.node");
   try {
-    return (loaded ??= createRequire(import.meta.url)(path) as Addon);
+    return (loaded = createRequire(import.meta.url)(path) as Addon);
   } catch (error) {
     const cause = (error as Error).message.split("\n")[0];
     throw new LoewnerError(
@@ -49,13 +50,16 @@ export function callRoutine<Name extends RoutineName>(
   seconds?: number,
 ): RoutineOutput<Name> {
   try {
-    return (loaded ?? addon()).call(name, input, seconds);
+    return addon().call(name, input, seconds);
   } catch (error) {
     throw asLoewnerError(error);
   }
 }
 
-/** Runs a routine in this process, off the event loop. */
+/**
+ * Runs a routine in this process, off the event loop. An abort fails the call at once, and the
+ * routine ends unheard at its next look at the clock.
+ */
 export async function startRoutine<Name extends RoutineName>(
   name: Name,
   input: RoutineInput<Name>,
@@ -63,35 +67,29 @@ export async function startRoutine<Name extends RoutineName>(
 ): Promise<RoutineOutput<Name>> {
   throwIfAborted(context);
   const cancelled = new Int32Array(1);
-  let failure: Error | undefined;
-  let running = true;
-  const cancel = (reason: Error): void => {
-    failure ??= reason;
-    cancelled[0] = 1;
-  };
-  const report = (iteration: number, gap: number): void => {
-    try {
-      if (running) context.onProgress?.({ stage: name, iteration, ...(gap >= 0 && { gap }) });
-    } catch (error) {
-      cancel(error as Error);
-    }
-  };
   const limits = { seconds: secondsLeft(context), threads: context.threads, cancelled };
-  const listeners = [
-    whenAborted(context.signal, () => cancel(abortError())),
-    whenAborted(context.stop, () => (cancelled[0] = 1)),
-  ];
+  const listeners = [whenAborted(context.stop, () => (cancelled[0] = 1))];
+  let running = true;
+  const outcome = new Promise<RoutineOutput<Name>>((resolve, reject) => {
+    const fail = (reason: Error): void => {
+      cancelled[0] = 1;
+      running = false;
+      reject(reason);
+    };
+    const report = (iteration: number, gap: number): void => {
+      try {
+        if (running) context.onProgress?.({ stage: name, iteration, ...(gap >= 0 && { gap }) });
+      } catch (error) {
+        fail(error as Error);
+      }
+    };
+    listeners.push(whenAborted(context.signal, () => fail(abortError())));
+    const start = async (): Promise<RoutineOutput<Name>> =>
+      addon().start(name, input, limits, context.onProgress && report);
+    start().then(resolve, (error) => fail(asLoewnerError(error)));
+  });
   try {
-    const output = await (loaded ?? addon()).start(
-      name,
-      input,
-      limits,
-      context.onProgress && report,
-    );
-    if (failure) throw failure;
-    return output;
-  } catch (error) {
-    throw failure ?? asLoewnerError(error);
+    return await outcome;
   } finally {
     running = false;
     for (const remove of listeners) remove();
