@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   type Context,
   CORES,
@@ -99,11 +100,13 @@ export async function solveChecked(
   const slopes = slopesOf(stated);
   const cells: Cell[] = [];
   while (cells.length < voronoi.length) {
+    await nextTurn();
     const next = voronoi.slice(cells.length, cells.length + CORES);
     cells.push(
       ...(await Promise.all(next.map((each) => coverCell(each, support, slopes, plan, context)))),
     );
   }
+  await nextTurn();
   const expectation = prepareExpectation(problem.ambiguity, support, cells);
   const setting = { support, cells, expectation, isStatic: plan.rule === "pws" };
 

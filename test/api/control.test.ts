@@ -8,9 +8,15 @@ import {
   union,
   unitCube,
 } from "../../src/index.js";
-import { kernelOrSdp } from "../../src/methods/copositive/copositive.js";
+import { kernelOrSdp } from "../../src/methods/copositive/fallback.js";
 import { LoewnerError } from "../../src/core/errors.js";
 import { withoutCutoff } from "../support/clock.js";
+import { solveWithinLimit } from "../../src/api/within-limit.js";
+import { readOptions } from "../../src/api/options.js";
+import { finishInSteps } from "../../src/api/finish.js";
+import { finishResult } from "../../src/api/result.js";
+import { createContext } from "../../src/core/context.js";
+import { toNormalForm } from "../../src/sets/read-set.js";
 import { standInLibrary } from "../support/mosek.js";
 import { ball, expectClose, expectProven, range } from "../support/sets.js";
 
@@ -22,7 +28,7 @@ const withBall = intersection(
   ),
 );
 
-describe("a time limit that has passed", () => {
+describe("with no time left", () => {
   test.each([
     ["newton", randomPolytope(12, 36), {}],
     ["newton in a child", randomPolytope(280, 800), {}],
@@ -35,8 +41,10 @@ describe("a time limit that has passed", () => {
       randomPolytope(8, 24),
       { method },
     ]),
-  ])("still leaves a proven ellipsoid from %s", async (_, set, options) => {
-    const result = await withoutCutoff(() => enclose(set, { ...options, timeLimit: 1e-6 }));
+  ])("there is still a proven ellipsoid from %s", async (_, set, options) => {
+    const result = await withoutCutoff(() =>
+      enclose(set, { ...options, stop: AbortSignal.abort() }),
+    );
     expect(result.status).toBe("feasible");
     expect(result.gap).toBeGreaterThan(1e-6);
     expect(result.gap).toBeLessThan(Infinity);
@@ -53,6 +61,40 @@ describe("a time limit that has passed", () => {
   });
 });
 
+test("a solve with long steps and a time limit first offers a proven start", async () => {
+  const set = randomPolytope(8, 16);
+  const job = { set: toNormalForm(set), plan: readOptions({ method: "exact" }).plan };
+  const offers = [];
+  const offer = async (answer) => void offers.push(finishResult(answer));
+  expect((await solveWithinLimit(job, createContext(), { offer })).status).toBe("optimal");
+  expect(offers).toEqual([]);
+  const last = await solveWithinLimit(job, createContext({ timeLimit: 600 }), { offer });
+  expect([offers.length, offers[0].status, last.status]).toEqual([1, "feasible", "optimal"]);
+  await expectProven(set, offers[0], [false]);
+});
+
+test.each(["A", "axes"])(
+  "a large answer with %s is unpacked in steps to the same numbers",
+  async (name) => {
+    const matrix = (rows) => ({
+      rows,
+      cols: 700,
+      data: Float64Array.from(range(700 * rows), Math.sin),
+    });
+    const center = new Float64Array(700);
+    const ellipsoid =
+      name === "A"
+        ? { rank: 700, center, shape: matrix(700), A: matrix(700), b: center, radius: 1 }
+        : { rank: 400, center, axes: matrix(400), radius: 1 };
+    const [inSteps, atOnce] = [
+      (await finishInSteps({ ellipsoid })).ellipsoid,
+      finishResult({ ellipsoid }).ellipsoid,
+    ];
+    expect(Object.keys(inSteps)).toEqual(Object.keys(atOnce));
+    expect(inSteps[name].join() === atOnce[name].join()).toBe(true);
+  },
+);
+
 describe.each([
   ["newton", tangentPolytope(100, 400)],
   ["csdp", randomPolytope(12, 36)],
@@ -62,7 +104,7 @@ describe.each([
     const stages = [];
     const onProgress = ({ stage }) => {
       stages.push(stage);
-      controller.abort();
+      if (stage === solver) controller.abort();
     };
     await expect(
       enclose(set, { solver, onProgress, signal: controller.signal }),
@@ -76,7 +118,7 @@ describe.each([
 
 describe("the choice of solver", () => {
   test("a named solver is never swapped", async () => {
-    await expect(enclose(withBall, { solver: "newton" })).rejects.toMatchObject({
+    await expect(enclose(unitCube(2), { method: "ktt", solver: "newton" })).rejects.toMatchObject({
       code: "UNSUPPORTED",
     });
     await expect(
@@ -90,7 +132,7 @@ describe("the choice of solver", () => {
       kernelOrSdp(
         broken,
         async () => ({ solver: "csdp", gap: 0 }),
-        { rank: 2 },
+        { rank: 2, pieces: [{ offsets: { rows: 1 }, linear: { cols: 2 } }], bodies: [] },
         { solver },
         { deadline: Infinity },
       );
