@@ -3,7 +3,7 @@ import { readMatrix } from "../core/input/matrices.js";
 import { describe } from "../core/input/values.js";
 import type { Fields } from "../core/input/fields.js";
 import type { SetInput } from "../sets/types.js";
-import { parseJsonWithInfinity } from "./json.js";
+import { parseJson } from "./json.js";
 import { isObject, relaxSet, withNumbers } from "./json/relaxed.js";
 import { count, countConstraints, type Reading, refuseOptions, type Request } from "./reading.js";
 
@@ -13,7 +13,7 @@ const LINPROG_FIELDS = ["A_ub", "A_eq", "Aineq", "Aeq", "lb", "ub", "bounds"];
 
 /** The set is not checked here: whatever solves it does that. */
 export async function readJsonSet(text: string, request: Request): Promise<Reading> {
-  const value = withNumbers(parseJsonWithInfinity(text, request.name));
+  const value = withNumbers(parseJson(text, request.name));
   // A list of right-hand sides is one column.
   const isList =
     request.isPaired && !request.sides && Array.isArray(value) && !Array.isArray(value[0]);
@@ -32,7 +32,7 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
     return (await import("./models/cobra-json.js")).readCobraJson(value, request);
   const set = unwrap(value);
   const type = typeOf(set);
-  if (type === "polytope" && !("status" in set) && LINPROG_FIELDS.some((field) => field in set))
+  if (type === "polytope" && !("shape" in set) && LINPROG_FIELDS.some((field) => field in set))
     return (await import("./json/linprog.js")).readLinprog(set, request);
   const reading = describeSet(set);
   refuseOptions(request, reading, type === "points" || type === "polytope" ? type : undefined);

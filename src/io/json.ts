@@ -17,7 +17,9 @@ export async function readJson(path: Path): Promise<unknown> {
 
 /** `name` stands for the file in messages. */
 export function parseJson(content: Uint8Array | string, name = "the input"): unknown {
-  const text = decodeText(typeof content === "string" ? content : asBuffer(content), name);
+  const text = withInfinity(
+    decodeText(typeof content === "string" ? content : asBuffer(content), name),
+  );
   requireHeap(heapNeeded(text), name, "Save the arrays as .npz");
   let value: unknown;
   try {
@@ -29,14 +31,11 @@ export function parseJson(content: Uint8Array | string, name = "the input"): unk
   return value;
 }
 
-/** Also takes Python's Infinity, as a number of the same length so that places stay true. */
-export function parseJsonWithInfinity(text: string, name: string): unknown {
-  if (!text.includes("Infinity")) return parseJson(text, name);
+/** Python's Infinity becomes a number of the same length, so that places in messages stay true. */
+function withInfinity(text: string): string {
+  if (!text.includes("Infinity")) return text;
   const tokens = new RegExp(`${STRING.source}|\\bInfinity\\b`, "g");
-  return parseJson(
-    text.replace(tokens, (token) => (token === "Infinity" ? "1e999999" : token)),
-    name,
-  );
+  return text.replace(tokens, (token) => (token === "Infinity" ? "1e999999" : token));
 }
 
 /** An array or object costs about 64 bytes, and an entry 8. */
@@ -116,7 +115,8 @@ function firstUnmet(take: (token: RegExp | string) => boolean): string {
 }
 
 function hint(found: string, expected: string): string {
-  if (/^-?(nan|inf)/i.test(found)) return " JSON has only finite numbers.";
+  if (/^-?inf/i.test(found)) return " Write Infinity, or null for no bound.";
+  if (/^-?nan/i.test(found)) return " JSON has only finite numbers.";
   if (/^[/#]/.test(found)) return " JSON has no comments.";
   if (/^['“”‘]/.test(found)) return " JSON needs straight double quotes.";
   if (/^[\]}]/.test(found) && expected.startsWith("a ")) return " Is there a comma too many?";

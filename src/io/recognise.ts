@@ -24,7 +24,7 @@ const TEXT_MARKS: readonly (readonly [Format, RegExp])[] = [
     /^\s*(?:\\.*[\r\n]\s*){0,200}m(?:in|ax)(?:imi[sz]e|imum)?\s(?=[^]*?[\r\n][ \t]*(?:subject[ \t]+to|such[ \t]+that|s\.?t\.?|bounds)[\s:])/i,
   ],
 ];
-const OBJ_VERTEX = /^[ \t]*v(?:[ \t]+[-+.\d]\S*){3}/m;
+const OBJ_VERTEX = /^[ \t]*v(?:[ \t]+[-+.\d]\S*){3}/gm;
 /** A line that no OBJ file has, though a table whose rows have labels does. */
 const NOT_OBJ = /^[ \t]*(?!(?:v[tnp]?|[fglops]|mtllib|usemtl)\s)[^\s#]\S*[ \t]/m;
 
@@ -34,7 +34,7 @@ const EXTENSIONS: Partial<Record<string, Format>> = {
 };
 
 export function extensionOf(name: string): string {
-  return /\.([\w-]+)(?:\.gz)?$/.exec(name.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "";
+  return /\.([\w-]+)$/.exec(name.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "";
 }
 
 /** Undefined for text, and for binary data that cannot be read. */
@@ -62,7 +62,8 @@ export function markedFormat(text: string): Format | undefined {
   const marked = TEXT_MARKS.find(([, mark]) => mark.test(head))?.[0];
   if (marked) return marked;
   if (looksLikeCdd(text)) return "cdd";
-  return OBJ_VERTEX.test(head) && !NOT_OBJ.test(head) ? "obj" : undefined;
+  const vertices = head.match(OBJ_VERTEX)?.length ?? 0;
+  return vertices >= 3 || (vertices > 0 && !NOT_OBJ.test(head)) ? "obj" : undefined;
 }
 
 /** A damaged file gets the message of the format that its name promises. */

@@ -10,6 +10,12 @@ const MISSPELT = /^(?:eq|[ab]_?eq|[lu]b$|bounds$|lower$|upper$|linearity$)/i;
 /** What other programs add to rows. */
 const BESIDE_ROWS =
   /^(?:[ab]_?(?:ub|lb|ineq|e)|inequalities|[cd]?senses?|nonnegative|[lr]hs|x_?(?:min|max)|(?:lower|upper)_?bounds)$/i;
+/** Names that are constraints only in company: CVXOPT's Gx ≤ h, OSQP's l ≤ Ax ≤ u, and Cx ≤ d. */
+export const PAIRED_CONSTRAINTS = [
+  ["G", "h"],
+  ["l", "u"],
+  ["C", "d"],
+];
 const DIRECTIONS = /^(?:rays|lines|lineality)$/i;
 const CONSTRAINTS = /^(?:equalities|lower|upper|[lu]b|[ab]_?(?:eq|ub|ineq)|linearity)$/i;
 
@@ -27,7 +33,9 @@ export function refuseLostFields(fields: Fields, type: string, prefix: string): 
 function inPolytope(name: string, fields: Fields): string | undefined {
   if (POLYTOPE_FIELDS.includes(name)) return undefined;
   if (MISSPELT.test(name)) return suggest(name, POLYTOPE_FIELDS);
-  const isLost = BESIDE_ROWS.test(name) || (name === "G" && "h" in fields);
+  const isLost =
+    BESIDE_ROWS.test(name) ||
+    PAIRED_CONSTRAINTS.some(([first, second]) => name === first && second in fields);
   return isLost && hasContent(fields[name])
     ? "State its constraints as Sx ≤ t, equalities, lower and upper."
     : undefined;

@@ -36,6 +36,7 @@ const result = {
   warnings: ["≤"],
   ellipsoid,
   gap: 1e-9,
+  lowerBound: 1.5,
   certificate: { pairs: [[0, 1]] },
 };
 

@@ -57,9 +57,7 @@ test.each([
   [OFF.replace("4 2 0", "3 3 0"), /line 7: this is not a face/],
   [STL.replace("vertex 0 0 3\n", ""), /fewer than three/],
   [BINARY_MESHES["binary.stl"].subarray(0, 150), /does not match its count/, "a.stl"],
-])("refuses: %#", (content, message, name = `${content}`.includes("mtllib") ? "a.obj" : "a") =>
-  expectRefusal(parseSet(content, { name }), message),
-);
+])("refuses: %#", (content, message, name?) => expectRefusal(parseSet(content, { name }), message));
 
 test("a mesh is not inequalities", () =>
   expectRefusal(parseSet(OBJ, { as: "polytope" }), /holds a mesh/));

@@ -83,3 +83,9 @@ test.each([
 
 test("does not drop a column of fractions as text", () =>
   expectRefusal(parseSet("1/2 1\n1/3 2\n2/3 4"), /"1\/2" in column 1/));
+
+test("a scan in text is its x, y and z", async () => {
+  const { set, warnings } = await parseSet("2\n1 2 3 -900 255\n4 5 6 -800 0", { name: "room.pts" });
+  expect(set.points.flat()).toEqual([1, 2, 3, 4, 5, 6]);
+  expect(warnings.join(" ")).toMatch(/only columns 1, 2, 3/);
+});

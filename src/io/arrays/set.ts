@@ -60,7 +60,9 @@ export function readNamedArrays(arrays: NamedArrays, request: Request): Reading 
   }
   const found = reader(variables, request);
   const unused = keys.filter((key) => key.startsWith(scope) && variables.isOverlooked(key));
-  reportUnused(arrays, unused, variables.prefix, request);
+  // A result's lowerBound is on its radius.
+  if (reader === readEllipsoid && variables.has("json")) warnOfUnused(unused, request);
+  else reportUnused(arrays, unused, variables.prefix, request);
   const sources = [...variables.used].filter((key) =>
     variables.find(key.slice(variables.prefix.length)),
   );

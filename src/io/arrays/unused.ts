@@ -1,6 +1,7 @@
 // Tells harmless arrays that a reader passed over from those that would have changed the set.
 
 import { invalidInput, LoewnerError } from "../../core/errors.js";
+import { PAIRED_CONSTRAINTS } from "../../sets/read-fields.js";
 import { type Request, shortList } from "../reading.js";
 import { isEmpty, type NamedArrays } from "./stored-array.js";
 
@@ -11,12 +12,6 @@ const CONSTRAINT = new RegExp(
     "|linearity|nonnegative|rays|quadcon|cones|sos|gencon\\w*|nonlcon)$",
   "i",
 );
-/** Names that are constraints only in company: CVXOPT's Gx ≤ h, OSQP's l ≤ Ax ≤ u, and Cx ≤ d. */
-const PAIRS = [
-  ["G", "h"],
-  ["l", "u"],
-  ["C", "d"],
-];
 
 /** `prefix` is the struct that holds the set. What lies outside it is no part of the set. */
 export function reportUnused(
@@ -28,7 +23,7 @@ export function reportUnused(
   const inside = unused.filter((key) => key.startsWith(prefix));
   const fieldOf = (key: string): string => key.slice(prefix.length).split(".")[0];
   const isPaired = (field: string): boolean =>
-    PAIRS.some(
+    PAIRED_CONSTRAINTS.some(
       (pair) => pair.includes(field) && pair.every((name) => inside.includes(prefix + name)),
     );
   const lost = inside.filter(

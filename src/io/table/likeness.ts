@@ -14,7 +14,8 @@ const FEWEST_COUNTED_POINTS = 3;
 
 export class Likeness {
   private first?: TableRow;
-  private short?: TableRow;
+  /** The first two. */
+  private readonly shortRows: TableRow[] = [];
   private rowsBelowFirst = 0;
   private titlesWithNumbers = 0;
   /** A row of words since the last row of numbers. */
@@ -43,14 +44,23 @@ export class Likeness {
     } else {
       if (this.isStrict && this.words)
         throw this.unlike(this.words, "stands between rows of numbers");
-      if (this.isStrict && cells.length < width && cells.every(isNumber)) this.short ??= row;
+      if (
+        this.isStrict &&
+        cells.length < width &&
+        cells.every(isNumber) &&
+        this.shortRows.length < 2
+      )
+        this.shortRows.push(row);
       if (this.first) this.rowsBelowFirst++;
       this.first ??= row;
     }
   }
 
-  finish(): void {
-    const { first, short } = this;
+  /** `mayCountRows` allows a first line with the number of rows alone, as scans have. */
+  finish(mayCountRows: boolean): void {
+    const { first } = this;
+    const isCount = mayCountRows && first?.cells.join() === `${this.rowsBelowFirst}`;
+    const short = this.shortRows[isCount ? 1 : 0];
     if (first && this.countsTheRest(first)) {
       throw this.unlike(
         first,

@@ -13,6 +13,7 @@ import {
   matrixReading,
 } from "../matrices/bare-matrix.js";
 import { count, type Reading, type Request, shortList } from "../reading.js";
+import { extensionOf } from "../recognise.js";
 import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
 import { isMissing, isNumber } from "./cells.js";
 import { TableColumn } from "./column.js";
@@ -32,7 +33,9 @@ export function readTable(text: string, request: Request): Reading {
   const indices = asked || range(width);
   checkColumnCount(indices.length, request.name);
   const { columns, lines } = readColumns(layout, indices, request);
-  const used = asked ? columns : numericColumns(columns, header, request);
+  const used = asked
+    ? columns
+    : positions(numericColumns(columns, header, request), header, request);
   for (const column of used) refuseText(column, request.name);
   const signs = used.reduce((all, column) => all | column.signs, 0);
   for (const column of used) column.settleDoubts(signs, layout.delimiter === ";", request);
@@ -84,7 +87,7 @@ function readColumns(
     },
     refuseBadQuote(name),
   );
-  likeness?.finish();
+  likeness?.finish(isScan(request));
   if (notes.length) {
     warn(
       `${name}: left out ${count(notes.length, "row")} of remarks or totals, or with every number missing (${onLines(notes)}).`,
@@ -132,6 +135,22 @@ function numericColumns(columns: TableColumn[], header: string[], request: Reque
   });
   if (used.length === 0) throw invalidInput(`${name} has no column of numbers.`);
   return used;
+}
+
+/** A scan has colours, normals or intensities after x, y and z. */
+function positions(columns: TableColumn[], header: string[], request: Request): TableColumn[] {
+  if (!isScan(request) || holdsInequalities(request) || columns.length <= 3) return columns;
+  const named = columns.filter(({ title }) => header.length > 0 && /^[xyz]$/i.test(title));
+  const used = named.length === 3 ? named : columns.slice(0, 3);
+  const titles = shortList(used.map(({ title }) => title));
+  request.warn(
+    `${request.name} is a scan, so only columns ${titles} are used. "columns" can choose others.`,
+  );
+  return used;
+}
+
+function isScan({ name, format }: Request): boolean {
+  return !format && /^(?:xyz|xyzn|xyzrgb|pts)$/.test(extensionOf(name));
 }
 
 function refuseText({ title, firstText }: TableColumn, name: string): void {
