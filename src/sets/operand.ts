@@ -97,7 +97,7 @@ function segment(ends: Matrix): Addend {
 
 /** Nothing unless every row bounds one coordinate, and the box is bounded and not empty. */
 function asBox({ dimension, inequalities, equalities, balls, derived }: Body): Addend | undefined {
-  if (balls.length > 0 || derived) return undefined;
+  if (balls.length > 0 || derived?.length) return undefined;
   const lower = new Float64Array(dimension).fill(-Infinity);
   const upper = new Float64Array(dimension).fill(Infinity);
   for (const rows of [inequalities, equalities]) {

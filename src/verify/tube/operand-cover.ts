@@ -80,9 +80,10 @@ function rangeOf(
     return (directions) => Promise.resolve(rangeOfPoints(atom.points, cover.extent, directions));
   }
   const body = soleBody(set)!;
-  const isEllipsoid = body.balls.length === 1 && body.inequalities.t.length === 0;
+  const isEllipsoid =
+    body.balls.length === 1 && body.inequalities.t.length + body.equalities.t.length === 0;
   // A flat ellipsoid's hull is not the caller's own numbers, so only its cover is proven.
-  if (isEllipsoid || body.derived) return undefined;
+  if (isEllipsoid || body.derived?.length) return undefined;
   const support = new BodySupport(body, cover);
   return async (directions, pace) => {
     const range = rangeOfSum(cover.image(directions));
