@@ -14,6 +14,7 @@ import {
 import type { Arithmetic, Sized } from "./arithmetic.js";
 import { FlatAnswer } from "./flat/answer.js";
 import { boundExtent } from "./flat/extent.js";
+import { expectedErrors } from "./flat/limits.js";
 import type { Frames } from "./frames.js";
 import { checkProof, formOfProof, type Goal } from "./proof.js";
 import { provesQuickly } from "./quick.js";
@@ -83,7 +84,11 @@ export async function checkFlatContainment(
   limits: Float64Array,
 ): Promise<Float64Array> {
   const { set, ellipsoid, certificate, frames, checker } = task;
-  const answer = new FlatAnswer(ellipsoid.center, ellipsoid.axes!, limits);
+  const { center, axes } = ellipsoid;
+  // One body has hull proofs only beside a basis of the whole space, whose errors cross coordinates.
+  const body = certificate.hullProofs === undefined && soleBody(set);
+  const units = body ? expectedErrors(center, axes!, (await frames.all()).get(body)!) : limits;
+  const answer = new FlatAnswer(center, axes!, units);
   const partsByPiece = readParts(set, certificate);
   for (const [p, piece] of set.pieces.entries()) {
     if (bodiesOf(piece).length === 0) {

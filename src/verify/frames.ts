@@ -8,7 +8,7 @@ import { allBodies, type Body, type NormalSet, soleBody } from "../sets/normal-f
 import type { Checker } from "./checker.js";
 import { equalitySlack } from "./given-ellipsoids.js";
 import { type CheckedFrame, checkFrame } from "./hull/frame.js";
-import type { Interval } from "./interval.js";
+import { type Interval, roundUp } from "./interval.js";
 import { orthogonalising } from "./preconditioners.js";
 import { demand, Refusal } from "./refusal.js";
 
@@ -108,13 +108,15 @@ function solidFrame(body: Body, origin: Float64Array, basis: Matrix): CheckedFra
 /** Times [v; 1], this holds the body's x. */
 export function positionIn({ flat, high, low, radius }: CheckedFrame): Interval {
   if (!flat) return high;
-  const position = { ...high, low: low.data.slice(), radius: radius.data.slice() };
+  const isLoose = (part: number, e: number): boolean =>
+    Math.abs(part) > (Number.EPSILON / 2) * Math.abs(high.data[e]);
+  if (!low.data.some(isLoose)) return { ...high, low: low.data, radius: radius.data };
   // An interval's low part must be within a rounding. Anything more becomes radius.
-  for (let e = 0; e < high.data.length; e++) {
-    const size = Math.abs(position.low[e]);
-    if (size <= (Number.EPSILON / 2) * Math.abs(high.data[e])) continue;
-    position.radius[e] = (position.radius[e] + size) * (1 + 2 * Number.EPSILON);
-    position.low[e] = 0;
-  }
-  return position;
+  return {
+    ...high,
+    low: low.data.map((part, e) => (isLoose(part, e) ? 0 : part)),
+    radius: low.data.map((part, e) =>
+      isLoose(part, e) ? roundUp(radius.data[e] + Math.abs(part)) : radius.data[e],
+    ),
+  };
 }

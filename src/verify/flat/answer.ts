@@ -35,18 +35,18 @@ const UPWARD = 1 + 4 * Number.EPSILON;
 export class FlatAnswer {
   /** Proven, for the parts that have been seen so far. */
   readonly thickness: Float64Array;
-  /** Each coordinate counts in the least squares by the inverse of its limit. */
+  /** Each coordinate counts in the least squares by the inverse of its unit. */
   private readonly weights: Float64Array;
   private readonly factors?: { L: Matrix; Q: Matrix };
 
   constructor(
     readonly center: Float64Array,
     readonly axes: Matrix,
-    limits: Float64Array,
+    units: Float64Array,
   ) {
     this.thickness = new Float64Array(center.length);
     const extents = rowNorms(transpose(axes));
-    this.weights = limits.map((limit, k) => (extents[k] > 0 ? 1 / limit : 0));
+    this.weights = units.map((unit, k) => (extents[k] > 0 ? 1 / unit : 0));
     if (axes.rows === 0) return;
     this.factors = orthonormalRows(scaleColumns(axes, this.weights));
   }

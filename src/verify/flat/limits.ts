@@ -66,6 +66,19 @@ export function thicknessLimits(
   );
 }
 
+/**
+ * What the answer for one body should leave in each coordinate: its own rounding, and the doubt about
+ * the hull. Least squares in these units does not push one coordinate's errors into another.
+ */
+export function expectedErrors(
+  center: Float64Array,
+  axes: Matrix,
+  { radius }: CheckedFrame,
+): Float64Array {
+  const own = ownLimits(center.map(Math.abs), rowNorms(transpose(axes)));
+  return addVectors(own, rowNorms(radius), OF_EXTENT / Number.EPSILON);
+}
+
 /** Summands may cancel, and leave their own rounding in a much smaller set. */
 function limitsOfSummands(set: NormalSet, frames?: Map<Body, CheckedFrame>): Float64Array {
   const ofBodies = new Map(
