@@ -27,6 +27,8 @@ Dictionary::Dictionary(const SparseRows& S, Span<double> t, double noise, const 
       holders_(static_cast<size_t>(words_) * S.cols),
       lengths_(S.cols, 1.0),
       places_(S.cols, -1),
+      matches_(S.cols + 1),
+      order_(S.cols),
       noise_(noise),
       control_(&control) {
   for (int k = 0; k < S.cols; ++k) variables_[k] = S.rows + k;
@@ -123,23 +125,33 @@ LOEWNER_VECTORISED void Dictionary::substitute(const Line& source, const Cell& c
   Line& line = lines_[cell.line];
   const Noisy factor = line.values[cell.place];
   erase(cell.line, cell.place);
-  met_.assign(source.size(), false);
-  for (int p = line.size() - 1; p >= 0; --p) {
-    const int place = places_[line.columns[p]];
-    if (place < 0) continue;
-    met_[place] = true;
-    line.values[p] = addProduct(line.values[p], factor, source.values[place]);
-    if (!isNoise(line.values[p], noise_)) continue;
-    erase(cell.line, p);
-    cancelled_ = true;
-  }
+  // Matching the columns first keeps unpredictable branches out of the arithmetic.
+  std::fill_n(matches_.begin(), source.size() + 1, -1);
+  for (int p = 0; p < line.size(); ++p) matches_[places_[line.columns[p]] + 1] = p;
+  int shared = 0, fresh = source.size();
   for (int p = 0; p < source.size(); ++p) {
-    if (met_[p]) continue;
-    const Noisy product = factor * source.values[p];
+    const bool isShared = matches_[p + 1] >= 0;
+    order_[isShared ? shared : fresh - 1] = p;
+    shared += isShared;
+    fresh -= !isShared;
+  }
+  int zeros = 0;
+  for (int k = 0; k < shared; ++k) {
+    const int place = matches_[order_[k] + 1];
+    const Noisy sum = addProduct(line.values[place], factor, source.values[order_[k]]);
+    line.values[place] = sum;
+    order_[zeros] = place;
+    zeros += isNoise(sum, noise_);
+  }
+  std::sort(order_.begin(), order_.begin() + zeros, std::greater<>());
+  for (int k = 0; k < zeros; ++k) erase(cell.line, order_[k]);
+  cancelled_ |= zeros > 0;
+  for (int k = shared; k < source.size(); ++k) {
+    const Noisy product = factor * source.values[order_[k]];
     if (product.high() == 0) continue;
-    line.columns.push_back(source.columns[p]);
+    line.columns.push_back(source.columns[order_[k]]);
     line.values.push_back(product);
-    mark(cell.line, source.columns[p], true);
+    mark(cell.line, line.columns.back(), true);
   }
   work_ += source.size() + line.size() / 8;
 
@@ -177,7 +189,7 @@ int Dictionary::steepestColumn(int i, double sign) const {
     const int k = line.columns[p];
     const double rate = sign * line.values[p].high();
     // A short column makes a cheap pivot and little fill.
-    const double slope = rate / (lengths_[k] * std::sqrt(counts_[k]));
+    const double slope = rate / (lengths_[k] * counts_[k]);
     if (rate <= 0 || slope <= steepest) continue;
     best = k;
     steepest = slope;

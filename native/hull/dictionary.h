@@ -64,7 +64,6 @@ class Dictionary {
   double noise() const { return noise_; }
   // The entries that were computed so far.
   double work() const { return work_; }
-  int pivots() const { return pivots_; }
   int liveLines() const { return liveLines_; }
   int liveColumns() const { return std::count(live_.begin(), live_.end(), true); }
   bool shouldStop() const { return control_->shouldStop(); }
@@ -111,10 +110,10 @@ class Dictionary {
   std::vector<char> live_;
   std::vector<int> counts_;
   int words_;
-  std::vector<uint64_t> holders_;  // For each column, a bit for each line.
-  Vector lengths_;                 // Devex estimates of the edges' lengths.
-  std::vector<int> places_;        // Of each column in the pivot's line, or -1.
-  std::vector<char> met_;
+  std::vector<uint64_t> holders_;     // For each column, a bit for each line.
+  Vector lengths_;                    // Devex estimates of the edges' lengths.
+  std::vector<int> places_;           // Of each column in the pivot's line, or -1.
+  std::vector<int> matches_, order_;  // Scratch for `substitute`.
   double noise_;
   const Control* control_;
   uint64_t random_ = 0;

@@ -14,10 +14,13 @@
 
 namespace loewner {
 
+constexpr int kChanges = 4;
+// Arithmetic on this works on each entry. It asks for no more alignment than a double.
+using Changes = double __attribute__((vector_size(kChanges * sizeof(double)), aligned(8)));
+
 struct Noisy {
-  static constexpr int kChanges = 4;
   Wide value;
-  double change[kChanges] = {};
+  Changes change = {};
 
   double high() const { return value.high; }
 };
@@ -31,7 +34,7 @@ constexpr double nextUniform(uint64_t& state) {
 }
 
 inline constexpr auto kRandomShares = [] {
-  std::array<double, 256 + Noisy::kChanges> shares{};
+  std::array<double, 256 + kChanges> shares{};
   uint64_t state = 0;
   for (double& share : shares) share = 2 * nextUniform(state) - 1;
   return shares;
@@ -49,46 +52,38 @@ inline Noisy fromData(double x) {
   uint64_t state = bitsOf(x) & kDigits;
   Noisy result{{x, 0}};
   if ((state & kLaterDigits) == 0) return result;
-  for (double& change : result.change) change = x * (2 * nextUniform(state) - 1);
+  for (int k = 0; k < kChanges; ++k) result.change[k] = x * (2 * nextUniform(state) - 1);
   return result;
 }
 
-LOEWNER_INLINE Noisy operator-(const Noisy& a) {
-  Noisy result{-a.value};
-  for (int k = 0; k < Noisy::kChanges; ++k) result.change[k] = -a.change[k];
-  return result;
-}
+LOEWNER_INLINE Noisy operator-(const Noisy& a) { return {-a.value, -a.change}; }
 
 // c + a·b
 LOEWNER_INLINE Noisy addProduct(const Noisy& c, const Noisy& a, const Noisy& b) {
   // Our own rounding counts as a change too, this far below that of the data.
   constexpr double kOwnRounding = 1e-12;
-  Noisy result{addProduct(c.value, a.value, b.value)};
-  const double size = kOwnRounding * a.high() * b.high();
-  const uint64_t digits = bitsOf(result.value.low) ^ bitsOf(a.value.low) ^ 3 * bitsOf(b.value.low);
-  const double* random = &kRandomShares[(digits * 0x9e3779b97f4a7c15) >> 56];
-#pragma omp simd
-  for (int k = 0; k < Noisy::kChanges; ++k) {
-    result.change[k] =
-        c.change[k] + (a.change[k] * b.high() + a.high() * b.change[k]) + random[k] * size;
-  }
-  return result;
+  const double product = a.high() * b.high();
+  const uint64_t digits = bitsOf(product) ^ bitsOf(c.value.low) ^ 3 * bitsOf(b.value.low);
+  Changes random;
+  __builtin_memcpy(&random, &kRandomShares[(digits * 0x9e3779b97f4a7c15) >> 56], sizeof random);
+  const Changes own = kOwnRounding * product * random;
+  return {addProduct(c.value, a.value, b.value),
+          c.change + (a.change * b.high() + a.high() * b.change) + own};
 }
 
-LOEWNER_INLINE Noisy operator*(const Noisy& a, const Noisy& b) { return addProduct({}, a, b); }
+LOEWNER_INLINE Noisy operator*(const Noisy& a, const Noisy& b) {
+  return {a.value * b.value, a.change * b.high() + a.high() * b.change};
+}
 
 LOEWNER_INLINE Noisy reciprocal(const Noisy& a) {
-  Noisy result{Wide{1, 0} / a.value};
-  for (int k = 0; k < Noisy::kChanges; ++k) {
-    result.change[k] = -(a.change[k] * result.high()) * result.high();
-  }
-  return result;
+  const Wide inverse = Wide{1, 0} / a.value;
+  return {inverse, -(a.change * inverse.high) * inverse.high};
 }
 
 // `noise` is the relative error that the data may have.
 LOEWNER_INLINE bool isNoise(const Noisy& a, double noise) {
-  double terms = 0;
-  for (double change : a.change) terms += std::abs(change);
+  const double terms = (std::abs(a.change[0]) + std::abs(a.change[1])) +
+                       (std::abs(a.change[2]) + std::abs(a.change[3]));
   return std::abs(a.high()) <= noise * terms;
 }
 

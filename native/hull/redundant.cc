@@ -9,7 +9,7 @@
 namespace loewner::hull {
 namespace {
 
-// In units of the dictionary's work, which are some twenty nanoseconds.
+// In units of the dictionary's work, which are some fifteen nanoseconds.
 constexpr double kLeastWork = 1e6, kMostWork = 1e9;
 // The search may try for this share of one step's operations, and earns more with each row removed.
 constexpr double kTrialShare = 0.02, kWorkPerSaving = 2;
@@ -48,6 +48,9 @@ class FacetSearch {
   explicit FacetSearch(Dictionary& dictionary)
       : dictionary_(dictionary), isFacet_(dictionary.height()) {}
 
+  // Looking at an entry costs about an eighth of computing one.
+  double work() const { return dictionary_.work() + scanned_ / 8; }
+
   // Decides one more row. False when none is left.
   bool advance() {
     for (int k = 0; k < dictionary_.width(); ++k) {
@@ -61,17 +64,18 @@ class FacetSearch {
   }
 
  private:
-  // A row near the vertex takes few pivots to reach.
-  int nearestOpenLine() const {
+  // A row through the vertex, or with few columns that lower it, takes few pivots to decide.
+  int nearestOpenLine() {
+    const auto falls = [](const Noisy& value) { return value.high() < 0; };
     int nearest = -1;
-    double least = HUGE_VAL;
+    std::pair<bool, std::ptrdiff_t> least;
     for (int i = 0; i < dictionary_.height(); ++i) {
       const Line& line = dictionary_.line(i);
       if (!line.isLive() || isFacet_[line.variable]) continue;
-      double fall = 0;
-      for (const Noisy& value : line.values) fall = std::max(fall, -value.high());
-      const double distance = line.constant.high() / fall;
-      if (nearest >= 0 && !(distance < least)) continue;
+      const std::pair distance{line.constant.high() > 0,
+                               std::count_if(line.values.begin(), line.values.end(), falls)};
+      scanned_ += line.size();
+      if (nearest >= 0 && distance >= least) continue;
       nearest = i;
       least = distance;
     }
@@ -125,6 +129,7 @@ class FacetSearch {
 
   Dictionary& dictionary_;
   std::vector<char> isFacet_;
+  double scanned_ = 0;
 };
 
 }  // namespace
@@ -158,7 +163,7 @@ void removeRedundantRows(Dictionary& dictionary, double seconds) {
     const double removed = dictionary.liveLines() - searched.liveLines();
     const double earned =
         kLeastWork + rows * rank * (kTrialShare * rows + kWorkPerSaving * removed);
-    return searched.work() - dictionary.work() < std::min(earned, kMostWork);
+    return search.work() - dictionary.work() < std::min(earned, kMostWork);
   };
   try {
     while (pays() && !clock.shouldStop() && search.advance()) continue;

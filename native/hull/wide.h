@@ -49,7 +49,11 @@ LOEWNER_INLINE Wide addProduct(Wide c, Wide a, Wide b) {
   return {cancelled ? 0 : result.high, cancelled ? 0 : result.low};
 }
 
-LOEWNER_INLINE Wide operator*(Wide a, Wide b) { return addProduct({}, a, b); }
+LOEWNER_INLINE Wide operator*(Wide a, Wide b) {
+  const Wide product = exactProduct(a.high, b.high);
+  const double rest = product.low + (a.high * b.low + a.low * b.high), high = product.high + rest;
+  return {high, rest - (high - product.high)};
+}
 
 LOEWNER_INLINE Wide operator/(Wide a, Wide b) {
   const double first = a.high / b.high;

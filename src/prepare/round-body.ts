@@ -1,10 +1,18 @@
 import type { Context } from "../core/context.js";
-import { addVectors, applyMagnitudes, largest, norm, range, rowNorms } from "../linalg/matrix.js";
+import {
+  addVectors,
+  applyMagnitudes,
+  largest,
+  norm,
+  range,
+  rowNorms,
+  zeros,
+} from "../linalg/matrix.js";
 import { dense, isMostlyZero, isSparse, termSizes } from "../linalg/sparse.js";
 import { allRows, type Body, pickRows, type Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { FrameBall } from "../solvers/kernels/barrier.js";
-import { findCentre } from "../solvers/kernels/centre.js";
+import { type BallFrame, findBallFrame, findCentre } from "../solvers/kernels/centre.js";
 import { boxAround, centreAmongBalls } from "./among-balls.js";
 import { untilCutoff } from "./clock.js";
 import { tooThinError } from "./diagnosis.js";
@@ -34,6 +42,8 @@ export async function roundBody(
   context: Context,
   { seeksRedundant = true }: PrepareOptions = {},
 ): Promise<RoundBody> {
+  const lone = isLoneBall(body) && (await findBallFrame(body.balls[0], context));
+  if (lone) return loneBall(body, lone);
   const outer = body.balls.length
     ? stackSystems([body.inequalities, ...body.balls.map(boxAround)])
     : body.inequalities;
@@ -42,6 +52,15 @@ export async function roundBody(
     (await frameWithinHull(body, outer, seeksRedundant, context));
   if (body.balls.length === 0) return { source: body, ...frame, balls: [] };
   return withBalls(body, await centreAmongBalls(body, outer, frame, context), context);
+}
+
+function isLoneBall({ balls, inequalities, equalities }: Body): boolean {
+  return balls.length === 1 && inequalities.t.length + equalities.t.length === 0;
+}
+
+function loneBall(source: Body, { origin, basis, Q, q }: BallFrame): RoundBody {
+  const rows = zeros(0, source.dimension);
+  return { source, origin, basis, rows, slacks: rows.data, rowIndex: [], balls: [{ Q, q }] };
 }
 
 /** Most dense polytopes are solid, and their centre shows it at less cost than any search. */

@@ -1,10 +1,13 @@
 import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../../core/context.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
+import type { Ball } from "../../sets/normal-form.js";
+import type { FrameBall } from "./barrier.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {
     centre(input: { S: Matrix; t: Float64Array }): Centre & { found: boolean };
+    ballFrame(input: Pick<Ball, "Q" | "q" | "center">): BallFrame | { origin?: undefined };
   }
 }
 
@@ -17,15 +20,43 @@ export interface Centre {
   slacks: Float64Array;
 }
 
+/** With x = origin + basis·v, an ellipsoid is ‖Q v + q‖ ≤ 1, where 2QᵀQ = I and q = 0 but for rounding. */
+export interface BallFrame extends FrameBall {
+  origin: Float64Array;
+  basis: Matrix;
+}
+
+/** Less work than this is over before progress could be read, and a set may have thousands of bodies. */
+const NOTICEABLE_WORK = 1e8;
+
 /** Nothing when S x ≤ t looks empty, flat or unbounded. */
 export async function findCentre(
   { S, t }: { S: Matrix; t: Float64Array },
   context: Context,
 ): Promise<Centre | undefined> {
   const work = 15 * S.rows * (S.cols + 5) ** 2;
-  const result = await runKernel("centre", { S, t }, work, context);
+  const result = await runKernel(
+    "centre",
+    { S, t },
+    work,
+    work < NOTICEABLE_WORK ? silent(context) : context,
+  );
   if (result.found) return result;
   throwIfAborted(context);
   if (secondsLeft(context) <= 0) throw timeoutError(context);
   return undefined;
+}
+
+/** Nothing unless Q is square and well conditioned. */
+export async function findBallFrame(
+  { Q, q, center }: Ball,
+  context: Context,
+): Promise<BallFrame | undefined> {
+  if (Q.rows !== Q.cols) return undefined;
+  const frame = await runKernel("ballFrame", { Q, q, center }, 3 * Q.cols ** 3, silent(context));
+  return frame.origin && frame;
+}
+
+function silent(context: Context): Context {
+  return context.onProgress ? { ...context, onProgress: undefined } : context;
 }
