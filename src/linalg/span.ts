@@ -18,6 +18,9 @@ import { RowSpace } from "./row-space.js";
 /** With smaller pivots a Gram matrix no longer tells thin from flat. */
 const SMALLEST_PIVOT = 1e-5;
 
+/** The reciprocal of a smaller unit would leave no room below overflow. */
+const SMALLEST_UNIT = 1e-280;
+
 export interface Span {
   /** Columns that span the vectors. */
   basis: Matrix;
@@ -32,10 +35,12 @@ export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
   if (!magnitudes.every(Number.isFinite)) {
     throw new LoewnerError("UNSUPPORTED", "The set's coordinates overflow. Change the units.");
   }
-  const units = magnitudes.map((magnitude) => magnitude || 1);
+  const units = magnitudes.map((magnitude) => Math.max(magnitude || 1, SMALLEST_UNIT));
+  // A coordinate that is always zero must stay so, whatever rounding leaves in it.
+  const backUnits = units.map((unit, k) => (magnitudes[k] === 0 ? 0 : unit));
   const perUnit = units.map((unit) => 1 / unit);
   const flat = FLAT * Math.sqrt(units.length);
-  let basis = diagonalMatrix(magnitudes);
+  let basis = diagonalMatrix(backUnits);
   let inverse = diagonalMatrix(perUnit);
   let root = safeRoot(scaleRows(scaleColumns(meanOuterProduct(vectors), perUnit), perUnit), flat);
   if (!root) {
@@ -45,7 +50,7 @@ export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
       inside,
       extents.map((extent) => 1 / extent),
     );
-    basis = scaleRows(transpose(scaleRows(inside, extents)), magnitudes);
+    basis = scaleRows(transpose(scaleRows(inside, extents)), backUnits);
     inverse = scaleColumns(whiten, perUnit);
     root = cholesky(meanOuterProduct(timesTranspose(scaled, whiten)));
   }
