@@ -20,7 +20,7 @@ type Answer = Result<PackedEllipsoid>;
 type Offer = Caller<Answer>["offer"];
 
 /** Checking an answer takes up to about this many times as long as preparing its set. */
-const CHECK_TO_PREPARATION = 8;
+const CHECK_TO_PREPARATION = 5;
 /** The last answer has more terms than the first, and its solver has a step to finish. */
 const LAST_TO_FIRST_ANSWER = 2;
 

@@ -44,7 +44,42 @@ const MOST_RESCALINGS = 2;
 /** An iterate that misses its equations by more than this says nothing about products or units. */
 const USEFUL_RESIDUAL = 1e-4;
 
+/**
+ * Products make the program many times slower, and an iterate is feasible only near its end. So
+ * with a time limit the program without them, whose answer is one of theirs too, is solved first.
+ */
 export async function optimise(stated: Stated, run: Run, context: Context): Promise<Outcome> {
+  const { plan, onPass } = run;
+  if (plan.multipliers !== "products" || context.deadline === Infinity)
+    return onBestSolver(stated, run, context);
+  let reserve: Outcome | undefined;
+  const keep = async (outcome: Outcome): Promise<void> => {
+    if (outcome.violation > plan.tolerance) return;
+    await onPass((reserve = { ...outcome, priced: false }));
+  };
+  const solver = plan.solver === "csdp" || plan.solver === "mosek" ? plan.solver : "newton";
+  const plain = { ...run, plan: { ...plan, multipliers: "ellipsoid" as const }, onPass: keep };
+  await refit(
+    stated,
+    { ...plain, problem: inUnits(stated, guessUnits(stated)), solver },
+    context,
+  ).catch(unlessInfeasible);
+
+  const last = await onBestSolver(stated, run, context).catch(unlessTimeout);
+  if (last && (!reserve || isProven(last, plan))) return last;
+  if (!reserve) throw timeoutError(context);
+  return last && last.violation <= plan.tolerance && last.objective < reserve.objective
+    ? last
+    : reserve;
+}
+
+/** Products may make feasible a program that is not without them. */
+function unlessInfeasible(error: unknown): void {
+  if (!(error instanceof LoewnerError && error.code === "EMPTY_SET")) throw error;
+}
+
+/** Under `auto`, CSDP gets a try where our own method proves no optimum. */
+async function onBestSolver(stated: Stated, run: Run, context: Context): Promise<Outcome> {
   const { plan } = run;
   const guessed = inUnits(stated, guessUnits(stated));
   const inOwnUnits = (solver: Attempt["solver"]): Promise<Outcome> =>

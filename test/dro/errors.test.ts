@@ -119,3 +119,19 @@ test("a bad policy or point is named", () => {
   expect(() => Policy.fromJSON({ pieces: [] })).toThrow(/at least one/);
   expect(() => Policy.fromJSON("{")).toThrow(/not JSON/);
 });
+
+test("products that are cut short leave the answer without them", async () => {
+  const instance = randomInventory({ products: 1, cells: 2 });
+  const stopper = new AbortController();
+  let solves = 0;
+  const onProgress = ({ stage, iteration }) => {
+    if (stage === "interior" && iteration === 0 && ++solves === 2) stopper.abort();
+  };
+  const options = { multipliers: "products", timeLimit: 600, stop: stopper.signal, onProgress };
+  const result = await solveDro(instance, options);
+  expect([result.status, result.warnings]).toEqual([
+    "feasible",
+    [expect.stringContaining("stopped")],
+  ]);
+  expect(result.objective).toBeCloseTo((await solveDro(instance)).objective, 6);
+});
