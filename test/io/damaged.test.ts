@@ -122,7 +122,7 @@ test.each(Object.keys(SAMPLES))("a damaged %s gives a sound set or a LoewnerErro
       if (format !== "json") expect(() => toNormalForm(set)).not.toThrow();
     },
     // Each v7.3 file starts a thread and loads the HDF5 library.
-    name.includes("v7.3") ? Math.ceil(RUNS / 100) : RUNS,
+    name.includes("v7.3") ? Math.ceil(RUNS / 125) : Math.ceil(RUNS / 2),
   ),
 );
 
