@@ -4,7 +4,7 @@ import { encloseMany } from "../batch/enclose-many.js";
 import { enclose } from "../api/enclose.js";
 import { LoewnerError } from "../core/errors.js";
 import { randomPolytope } from "../sets/families.js";
-import { readJson } from "../io/json.js";
+import { readJson } from "../io/json/parse.js";
 import { largest, range } from "../linalg/matrix.js";
 import { packagePath } from "../core/package-root.js";
 import { reach, type ReachSystem } from "../reach/index.js";

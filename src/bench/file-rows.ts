@@ -5,7 +5,7 @@ import { enclose, inscribe } from "../api/enclose.js";
 import type { Result } from "../api/result.js";
 import type { Progress } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
-import { readJson } from "../io/json.js";
+import { readJson } from "../io/json/parse.js";
 import { readSet } from "../io/read-set.js";
 import { largest } from "../linalg/matrix.js";
 import { reach, type ReachSystem } from "../reach/index.js";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { LoewnerError } from "../core/errors.js";
 import { exportSdp } from "../api/export.js";
 import { type GeneratedPolytope, randomPolytope } from "../sets/families.js";
-import { formatSdpa } from "../io/sdpa.js";
+import { formatSdpa } from "../io/sdp/sdpa.js";
 import type { Matrix } from "../linalg/matrix.js";
 import type { EncloseOptions } from "../api/options.js";
 import type { SetInput } from "../sets/types.js";

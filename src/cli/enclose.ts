@@ -17,7 +17,7 @@ export async function runEnclose(file: string, flags: Flags): Promise<void> {
   const options = encloseOptions(flags);
   if (flags.redundant !== undefined) {
     const given = readObject(
-      await (await import("../io/json.js")).readJson(flags.redundant),
+      await (await import("../io/json/parse.js")).readJson(flags.redundant),
       flags.redundant,
     );
     options.redundant = (given.ellipsoid ?? given) as EllipsoidSet;
@@ -40,7 +40,7 @@ async function run(
   const result = await withProgress(flags, (onProgress, stop) => solve(set, { onProgress, stop }));
   result.warnings.unshift(...warnings);
   if (flags.output !== undefined)
-    await (await import("../io/result-file.js")).writeResult(flags.output, result);
+    await (await import("../io/results/result-file.js")).writeResult(flags.output, result);
   await savePlot(flags, ({ plotSet }) => plotSet(set, [result], { axes, labels }));
   const distance =
     flags.json || result.method === "inscribe"

@@ -1,7 +1,7 @@
 import { type ExportOptions, exportSdp } from "../api/export.js";
-import { formatCbf } from "../io/cbf.js";
+import { formatCbf } from "../io/sdp/cbf.js";
 import { writeFileAtomic } from "../io/files.js";
-import { formatSdpa } from "../io/sdpa.js";
+import { formatSdpa } from "../io/sdp/sdpa.js";
 import { readSetFile } from "./files.js";
 import { type Flags, pick } from "./flags.js";
 import { print, report, warn } from "./output.js";

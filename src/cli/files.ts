@@ -5,7 +5,7 @@ import { dirname } from "node:path";
 import { invalidInput } from "../core/errors.js";
 import { suggest } from "../core/input/fields.js";
 import { writeFileAtomic } from "../io/files.js";
-import { readJson } from "../io/json.js";
+import { readJson } from "../io/json/parse.js";
 import { readSet, type SetFile } from "../io/read-set.js";
 import { shortList } from "../io/reading.js";
 import { toNormalForm } from "../sets/read-set.js";
@@ -55,7 +55,8 @@ export async function readProblemFile(file: string, flags: Flags): Promise<unkno
 }
 
 export async function saveJson({ output }: Flags, value: object): Promise<void> {
-  if (output !== undefined) await (await import("../io/result-file.js")).writeJson(output, value);
+  if (output !== undefined)
+    await (await import("../io/results/result-file.js")).writeJson(output, value);
 }
 
 /** `--axes` as coordinates counted from 0. */

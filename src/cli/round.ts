@@ -3,7 +3,7 @@ import { readSetFile } from "./files.js";
 import { type Flags, solverOptions } from "./flags.js";
 import { digits, duration, report, table } from "./output.js";
 import { withProgress } from "./progress.js";
-import { checkRoundedPath, writeRounded } from "../io/rounded-file.js";
+import { checkRoundedPath, writeRounded } from "../io/results/rounded-file.js";
 
 export async function runRound(file: string, flags: Flags): Promise<void> {
   if (flags.output !== undefined) checkRoundedPath(flags.output);

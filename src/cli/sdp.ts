@@ -1,4 +1,4 @@
-import { readSdpa } from "../io/sdpa.js";
+import { readSdpa } from "../io/sdp/sdpa.js";
 import { type SdpOptions, solveSdp } from "../solvers/sdp/sdp.js";
 import { type Flags, solverOptions } from "./flags.js";
 import { digits, duration, report, table } from "./output.js";

@@ -1,5 +1,5 @@
 import { invalidInput } from "../core/errors.js";
-import { readResult } from "../io/result-file.js";
+import { readResult } from "../io/results/result-file.js";
 import type { StoredResult } from "../api/result.js";
 import type { ReachSystem } from "../sets/read-system.js";
 import type { Verdict } from "../verify/check.js";

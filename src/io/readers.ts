@@ -5,7 +5,7 @@ import type { NamedArrays } from "./arrays/stored-array.js";
 import { readCdd } from "./cdd/cdd.js";
 import { asBuffer, decodeText } from "./encoding.js";
 import { gunzipped } from "./gzip.js";
-import { readJsonSet } from "./json-set.js";
+import { readJsonSet } from "./json/set.js";
 import type { Format, Reading, Request } from "./reading.js";
 import { binaryFormat, markedFormat, promisedFormat } from "./recognise.js";
 import { checkFileSize } from "./size-checks.js";

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createContext } from "../../../src/core/context.js";
-import { parseSdpa } from "../../../src/io/sdpa.js";
+import { parseSdpa } from "../../../src/io/sdp/sdpa.js";
 import { dot, maxAbs } from "../../../src/linalg/matrix.js";
 import { probeMosek } from "../../../src/solvers/sdp/probe.js";
 import { solveBlockSdp, solveSdp } from "../../../src/solvers/sdp/sdp.js";

@@ -1,11 +1,11 @@
-import { invalidInput, LoewnerError } from "../core/errors.js";
-import { type Fields, readObject } from "../core/input/fields.js";
-import { LIMITS } from "../core/limits.js";
-import { binaryKind } from "./encoding.js";
-import { inputName, type Path, readBytes, readPath, writePieces } from "./files.js";
-import { gunzipped } from "./gzip.js";
-import { parseJson } from "./json.js";
-import { jsonPieces, parseInPieces } from "./json/in-pieces.js";
+import { invalidInput, LoewnerError } from "../../core/errors.js";
+import { type Fields, readObject } from "../../core/input/fields.js";
+import { LIMITS } from "../../core/limits.js";
+import { binaryKind } from "../encoding.js";
+import { inputName, type Path, readBytes, readPath, writePieces } from "../files.js";
+import { gunzipped } from "../gzip.js";
+import { parseJson } from "../json/parse.js";
+import { jsonPieces, parseInPieces } from "../json/in-pieces.js";
 
 /** Below this, JSON is parsed whole, which allows any encoding and names a fault's line. */
 const LARGE_BYTES = 2 ** 26;

@@ -1,11 +1,11 @@
 // A result as .npz: its numbers as arrays for NumPy's users, and all of it as JSON in `json`.
 
-import { invalidInput } from "../core/errors.js";
-import type { Fields } from "../core/input/fields.js";
-import { npyHeader, splitNpy } from "./arrays/npy.js";
-import { npyPieces, npzPieces } from "./arrays/npz-writer.js";
-import { npzMembers } from "./arrays/npz.js";
-import { storedForm } from "./json/in-pieces.js";
+import { invalidInput } from "../../core/errors.js";
+import type { Fields } from "../../core/input/fields.js";
+import { npyHeader, splitNpy } from "../arrays/npy.js";
+import { npyPieces, npzPieces } from "../arrays/npz-writer.js";
+import { npzMembers } from "../arrays/npz.js";
+import { storedForm } from "../json/in-pieces.js";
 
 const INTEGER_FIELDS = ["format", "dimension", "rank"];
 

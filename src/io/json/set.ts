@@ -1,11 +1,11 @@
-import { invalidInput } from "../core/errors.js";
-import { readMatrix } from "../core/input/matrices.js";
-import { describe } from "../core/input/values.js";
-import type { Fields } from "../core/input/fields.js";
-import type { SetInput } from "../sets/types.js";
-import { parseJson } from "./json.js";
-import { isObject, relaxSet, withNumbers } from "./json/relaxed.js";
-import { count, countConstraints, type Reading, refuseOptions, type Request } from "./reading.js";
+import { invalidInput } from "../../core/errors.js";
+import { readMatrix } from "../../core/input/matrices.js";
+import { describe } from "../../core/input/values.js";
+import type { Fields } from "../../core/input/fields.js";
+import type { SetInput } from "../../sets/types.js";
+import { parseJson } from "./parse.js";
+import { isObject, relaxSet, withNumbers } from "./relaxed.js";
+import { count, countConstraints, type Reading, refuseOptions, type Request } from "../reading.js";
 
 export { isObject };
 
@@ -19,7 +19,7 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
     request.isPaired && !request.sides && Array.isArray(value) && !Array.isArray(value[0]);
   if (Array.isArray(value) && (isList || Array.isArray(value[0]) || value.length === 0)) {
     const { rows, cols, data } = readMatrix(isList ? [value] : value, request.name);
-    const { readArray } = await import("./matrices/bare-matrix.js");
+    const { readArray } = await import("../matrices/bare-matrix.js");
     return readArray({ shape: isList ? [cols] : [rows, cols], data }, request);
   }
   if (!isObject(value)) {
@@ -29,11 +29,11 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
     );
   }
   if ("reactions" in value && "metabolites" in value)
-    return (await import("./models/cobra-json.js")).readCobraJson(value, request);
+    return (await import("../models/cobra-json.js")).readCobraJson(value, request);
   const set = unwrap(value);
   const type = typeOf(set);
   if (type === "polytope" && !("shape" in set) && LINPROG_FIELDS.some((field) => field in set))
-    return (await import("./json/linprog.js")).readLinprog(set, request);
+    return (await import("./linprog.js")).readLinprog(set, request);
   const reading = describeSet(set);
   refuseOptions(request, reading, type === "points" || type === "polytope" ? type : undefined);
   return { set: set as SetInput, reading };

@@ -1,9 +1,9 @@
-import { invalidInput, type LoewnerError } from "../core/errors.js";
-import { asBuffer, decodeText } from "./encoding.js";
-import { inputName, type Path, readBytes } from "./files.js";
-import { gunzipped } from "./gzip.js";
-import { quote } from "./text/lines.js";
-import { requireHeap } from "./size-checks.js";
+import { invalidInput, type LoewnerError } from "../../core/errors.js";
+import { asBuffer, decodeText } from "../encoding.js";
+import { inputName, type Path, readBytes } from "../files.js";
+import { gunzipped } from "../gzip.js";
+import { quote } from "../text/lines.js";
+import { requireHeap } from "../size-checks.js";
 
 // eslint-disable-next-line no-control-regex -- JSON forbids these characters in a string.
 const STRING = /"[^"\\\x00-\x1f]*(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})[^"\\\x00-\x1f]*)*"/y;

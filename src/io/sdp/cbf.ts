@@ -1,9 +1,9 @@
 // The Conic Benchmark Format states a constraint as Σ yₖ Hₖ + D ⪰ 0, or as Ay + b ≥ 0, so D and b
 // are −F₀. It counts from 0 and takes each position once, here in the lower triangle.
 
-import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
-import { commentLines } from "./text/lines.js";
-import { mergedEntries } from "./sdp-entries.js";
+import type { BlockSdp } from "../../solvers/sdp/block-sdp.js";
+import { commentLines } from "../text/lines.js";
+import { mergedEntries } from "./entries.js";
 
 export function formatCbf(problem: BlockSdp, comment?: string): string {
   const { blockSizes, c } = problem;

@@ -1,4 +1,4 @@
-import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
+import type { BlockSdp } from "../../solvers/sdp/block-sdp.js";
 
 export interface SdpEntry {
   matrix: number;

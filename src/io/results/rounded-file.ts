@@ -1,12 +1,12 @@
 // A rounded polytope with its map, in a file that reads back as that polytope.
 
-import { invalidInput } from "../core/errors.js";
-import { readObject } from "../core/input/fields.js";
-import { readMatrix } from "../core/input/matrices.js";
-import { readVector } from "../core/input/values.js";
-import { type Matrix, row } from "../linalg/matrix.js";
-import type { MatrixInput, VectorInput } from "../sets/types.js";
-import { type Path, readPath, writePieces } from "./files.js";
+import { invalidInput } from "../../core/errors.js";
+import { readObject } from "../../core/input/fields.js";
+import { readMatrix } from "../../core/input/matrices.js";
+import { readVector } from "../../core/input/values.js";
+import { type Matrix, row } from "../../linalg/matrix.js";
+import type { MatrixInput, VectorInput } from "../../sets/types.js";
+import { type Path, readPath, writePieces } from "../files.js";
 import { writeJson } from "./result-file.js";
 
 /** The set is in v, and x = origin + Σ vₖ·basis[k]. */
@@ -56,7 +56,7 @@ function readArrays(rounded: RoundedData, name: string): RoundedArrays {
 }
 
 async function formatNpz(arrays: RoundedArrays): Promise<Uint8Array[]> {
-  const { npyPieces, npzPieces } = await import("./arrays/npz-writer.js");
+  const { npyPieces, npzPieces } = await import("../arrays/npz-writer.js");
   const members = Object.entries<Matrix | Float64Array>({ ...arrays }).map(([name, array]) => {
     const pieces =
       "data" in array

@@ -1,12 +1,12 @@
 // The sparse SDPA format (.dat-s): comments, the number of variables, the number of blocks, their
 // sizes, the objective, and then one entry "matrix block row column value" a line.
 
-import type { BlockSdp } from "../solvers/sdp/block-sdp.js";
-import { decodeText } from "./encoding.js";
-import { inputName, type Path, readBytes } from "./files.js";
-import { commentLines, Lines, quote } from "./text/lines.js";
-import { parseDecimal } from "./text/numbers.js";
-import { byPosition, mergedEntries, sortedEntries } from "./sdp-entries.js";
+import type { BlockSdp } from "../../solvers/sdp/block-sdp.js";
+import { decodeText } from "../encoding.js";
+import { inputName, type Path, readBytes } from "../files.js";
+import { commentLines, Lines, quote } from "../text/lines.js";
+import { parseDecimal } from "../text/numbers.js";
+import { byPosition, mergedEntries, sortedEntries } from "./entries.js";
 
 const LARGEST_INDEX = 2 ** 31 - 1;
 
