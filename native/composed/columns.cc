@@ -111,9 +111,9 @@ void Products::addHessian(const Matrix& P, const Matrix& Q, Matrix& H) const {
   }
 }
 
-void Products::pack(const Matrix& used, MatrixView packed) const {
+void Products::pack(const Matrix& used, int top, int bottom, MatrixView packed) const {
   for (size_t a = 0; a < left_.size(); ++a) {
-    addPackedProduct(signs_[a], used.row(left_[a]), used.row(right_[a]), used.cols,
+    addPackedProduct(signs_[a], used.row(left_[a]), used.row(right_[a]), top, bottom,
                      packed.row(owners_[a]));
   }
 }

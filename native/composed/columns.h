@@ -45,8 +45,8 @@ class Products {
   Matrix usedRows(const Matrix& rows) const;
   // With P = U P′Uᵀ and Q = U Q′Uᵀ for the used rows U, adds tr(AₚP′A_qQ′) to the lower triangle.
   void addHessian(const Matrix& P, const Matrix& Q, Matrix& H) const;
-  // Row p becomes Aₚ, packed. `packed` starts at zero.
-  void pack(const Matrix& used, MatrixView packed) const;
+  // Adds rows `top` to `bottom` of Aₚ, packed, to row p.
+  void pack(const Matrix& used, int top, int bottom, MatrixView packed) const;
 
  private:
   void append(int i, int j, double sign);

@@ -53,7 +53,7 @@ class WeightEquations : public Equations {
     return factorise(H_, control);
   }
 
-  Unknowns solve(const RightSide& side) const override {
+  Unknowns solve(const RightSide& side) override {
     const Matrix r = pushForward(turn_, side.r);
     Matrix Y = side.D[0];
     add(1, pullBack(map_, shapeChange(r, Y)), Y);

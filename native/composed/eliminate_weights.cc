@@ -43,7 +43,7 @@ class ShapeEquations : public Equations {
     return factorise(shape_, control);
   }
 
-  Unknowns solve(const RightSide& side) const override {
+  Unknowns solve(const RightSide& side) override {
     Matrix r = side.r;
     Vector halves;  // L⁻¹b, and later LᵀΔx, for all the parts.
     for (size_t p = 0; p < blocks_.size(); ++p) {
@@ -83,7 +83,7 @@ class ShapeEquations : public Equations {
     products.addHessian(G, G, H);
     block.weights.addStiffness(H);
     if (!factorise(H, control)) return false;
-    products.pack(product(used, kPlain, block.map, kTransposed), coupling);
+    products.pack(product(used, kPlain, block.map, kTransposed), 0, block.map.rows, coupling);
     const int strip = stripFor(H.rows);
     for (int left = 0; left < coupling.cols && !control.shouldStop(); left += strip) {
       solveTriangular(kLeft, H, kPlain,

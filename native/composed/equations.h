@@ -27,18 +27,20 @@ struct RightSide {
   std::vector<Matrix> D;
   std::vector<Vector> q;
   Matrix r;
+  double accuracy;  // The residual that an iterative solve may leave, relative to Λ.
 };
 
 struct Unknowns {
   std::vector<Matrix> Y;
   std::vector<Vector> dx;
   Matrix dW;
+  bool accurate = true;
 };
 
 class Equations {
  public:
   virtual ~Equations() = default;
-  virtual Unknowns solve(const RightSide& side) const = 0;
+  virtual Unknowns solve(const RightSide& side) = 0;
 };
 
 // Each is null if the time ran out, or if rounding has made the equations singular.
@@ -48,6 +50,24 @@ std::unique_ptr<Equations> eliminateShape(const Block& block, const Control& con
 // Several parts: each one's weights are eliminated, which leaves a matrix over the shape's entries.
 std::unique_ptr<Equations> eliminateWeights(const std::vector<Block>& blocks,
                                             const Control& control);
+
+// Several parts and a large shape: conjugate gradients on the parts' moments.
+std::unique_ptr<Equations> iterateOnMoments(const std::vector<Block>& blocks, int mostProducts,
+                                            const Control& control);
+
+// Takes the cheapest of the three that fits in memory.
+class EquationChoice {
+ public:
+  explicit EquationChoice(double memoryBytes) : memoryBytes_(memoryBytes) {}
+
+  std::unique_ptr<Equations> choose(const std::vector<Block>& blocks, const Control& control);
+  // Conjugate gradients took longer than a factorisation would, which the next steps then use.
+  void noteOverrun() { overran_ = true; }
+
+ private:
+  double memoryBytes_;
+  bool overran_ = false;
+};
 
 // Cholesky's factorisation in place, with the least ridge that gets it through rounding. It reads
 // the lower triangle and overwrites both.

@@ -102,6 +102,7 @@ PathEnd followPath(const std::vector<Part>& parts, const Limits& limits, const C
   Iterate iterate = firstIterate(parts);
   const Matrix firstShape = iterate.W;
   const int K = iterate.W.rows - 1;
+  EquationChoice choice(limits.memoryBytes);
   PathEnd end;
   const auto keepIfBetter = [&](Cover cover) {
     if (end.cover.bounds.empty() || cover.radius < end.cover.radius) end.cover = std::move(cover);
@@ -127,7 +128,7 @@ PathEnd followPath(const std::vector<Part>& parts, const Limits& limits, const C
     reviseColumns(iterate, pricing, negligible, limits);
     const double leastGap = std::max(kHold * violation, kAim * limits.tolerance);
     const double leastMu = std::min(mu, 2 * K * leastGap / iterate.degree());
-    if (!advance(iterate, moments, leastMu, control)) break;
+    if (!advance(iterate, moments, leastMu, choice, control)) break;
   }
   if (!proven()) keepIfBetter(coverOf(iterate));
   // Far from feasible, the start balls alone may prove more.

@@ -128,6 +128,10 @@ Vector WeightScaling::timesStiffness(const Vector& dx) const {
   return transformed(transformed(dx, true), true);
 }
 
+Vector WeightScaling::overStiffness(const Vector& values) const {
+  return transformed(transformed(values, false), false);
+}
+
 // W⁻² = (2 J w wᵀJ − J)/size² for J = diag(1, −1, …, −1).
 void WeightScaling::addStiffness(Matrix& H) const {
   forBlocks(ends_, [&](int first, int size, int b) {

@@ -37,6 +37,7 @@ class WeightScaling {
   // The linearisation is s + Δs = aim − stiffness·Δx. The trial step may be empty.
   Vector aim(double mu, const Vector& trialX, const Vector& trialS) const;
   Vector timesStiffness(const Vector& dx) const;
+  Vector overStiffness(const Vector& values) const;
   void addStiffness(Matrix& H) const;
 
  private:

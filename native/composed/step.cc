@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "composed/equations.h"
 #include "composed/symmetric.h"
 #include "linalg/blas.h"
 
@@ -15,6 +14,9 @@ constexpr double kSteepestFall = 0.01;
 constexpr double kLeastShare = 0.9, kMostShare = 0.98;
 // Far from feasible, primal and dual steps of different lengths can raise μ without end.
 constexpr double kMostRise = 1.2;
+
+// For an iterative solve, in the Frobenius norm, which is many times the spectral one that matters.
+constexpr double kAccuracy = 4, kTrialAccuracy = 50;
 
 // In scaled coordinates. The shape's primal is W and its dual V.
 struct MatrixChange {
@@ -50,7 +52,8 @@ double inner(const Vector& a, const Vector& b) { return dot(a.data(), b.data(), 
 
 class Linearisation {
  public:
-  explicit Linearisation(Iterate& iterate) : iterate_(iterate), parts_(iterate.parts) {}
+  Linearisation(Iterate& iterate, EquationChoice& choice)
+      : iterate_(iterate), parts_(iterate.parts), choice_(choice) {}
 
   bool factor(const Matrix& moments, const Control& control) {
     shape_.basis = Matrix::identity(moments.rows);
@@ -60,14 +63,14 @@ class Linearisation {
                          WeightScaling(part.ends, part.x, part.s)});
       slacks_.push_back(slackOf(blocks_.back()));
     }
-    equations_ = blocks_.size() == 1 ? eliminateShape(blocks_[0], control)
-                                     : eliminateWeights(blocks_, control);
+    equations_ = choice_.choose(blocks_, control);
     return equations_ != nullptr;
   }
 
   // Toward the path at `mu`, corrected for `trust` times the products of a trial direction.
   Direction direction(double mu, const Direction* trial, double trust) const {
-    RightSide side{{}, {}, shape_.aim(1, trial ? trial->shape.product(trust) : Matrix())};
+    RightSide side{{}, {}, shape_.aim(1, trial ? trial->shape.product(trust) : Matrix()), 0};
+    side.accuracy = trial ? kAccuracy : kTrialAccuracy;
     std::vector<Matrix> aims;
     for (size_t p = 0; p < parts_.size(); ++p) {
       const PartChange* own = trial ? &trial->parts[p] : nullptr;
@@ -79,6 +82,7 @@ class Linearisation {
               : blocks_[p].weights.aim(mu, {}, {}));
     }
     Unknowns found = equations_->solve(side);
+    if (!found.accurate) choice_.noteOverrun();
     Direction result{{}, {std::move(found.dW), std::move(side.r)}};
     add(-1, result.shape.primal, result.shape.dual);
     addDiagonal(-1, shape_.lambda, result.shape.dual);
@@ -151,6 +155,7 @@ class Linearisation {
 
   Iterate& iterate_;
   std::vector<PartState>& parts_;
+  EquationChoice& choice_;
   MatrixScaling shape_;
   std::vector<Block> blocks_;
   std::vector<Matrix> slacks_;
@@ -180,8 +185,9 @@ int Iterate::degree() const {
   return total;
 }
 
-bool advance(Iterate& iterate, const Matrix& moments, double leastMu, const Control& control) {
-  Linearisation model(iterate);
+bool advance(Iterate& iterate, const Matrix& moments, double leastMu, EquationChoice& choice,
+             const Control& control) {
+  Linearisation model(iterate, choice);
   if (!model.factor(moments, control)) return false;
   const double now = iterate.complementarity(), mu = now / iterate.degree();
 

@@ -7,7 +7,7 @@
 // where Φ(x) is a combination of the part's columns. Its central path has Z Y = μ I, x ∘ s = μ for
 // the prices s = A(Y), and W V = I for the moments V = Σ M Y Mᵀ of the whole set.
 
-#include "composed/part_state.h"
+#include "composed/equations.h"
 
 namespace loewner::composed {
 
@@ -22,6 +22,7 @@ struct Iterate {
 
 // One predictor-corrector step toward a point of the central path with μ no lower than `leastMu`.
 // False if there is none to be had, which leaves the weights and the shape as they were.
-bool advance(Iterate& iterate, const Matrix& moments, double leastMu, const Control& control);
+bool advance(Iterate& iterate, const Matrix& moments, double leastMu, EquationChoice& choice,
+             const Control& control);
 
 }  // namespace loewner::composed

@@ -79,9 +79,9 @@ Matrix unpacked(const Vector& values, int size) {
   return X;
 }
 
-LOEWNER_VECTORISED void addPackedProduct(double factor, const double* x, const double* y, int size,
-                                         double* target) {
-  for (int i = 0; i < size; target += ++i) {
+LOEWNER_VECTORISED void addPackedProduct(double factor, const double* x, const double* y, int top,
+                                         int bottom, double* target) {
+  for (int i = top; i < bottom; target += ++i) {
     const double xi = factor * x[i] / kRootTwo, yi = factor * y[i] / kRootTwo;
 #pragma omp simd
     for (int j = 0; j < i; ++j) target[j] += xi * y[j] + yi * x[j];

@@ -24,8 +24,9 @@ void addDiagonal(double factor, const Vector& values, Matrix& target);
 inline int packedSize(int size) { return size * (size + 1) / 2; }
 Vector packed(const Matrix& X);
 Matrix unpacked(const Vector& values, int size);
-// target += factor·packed(sym(x yᵀ))
-void addPackedProduct(double factor, const double* x, const double* y, int size, double* target);
+// target += factor·packed(sym(x yᵀ)), for its rows from `top` to `bottom`.
+void addPackedProduct(double factor, const double* x, const double* y, int top, int bottom,
+                      double* target);
 // Adds the map packed(X) → packed(Σ P X P), over the given P, to the lower triangle of H.
 void addPackedCongruences(const std::vector<Matrix>& matrices, Matrix& H);
 
