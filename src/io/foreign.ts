@@ -27,7 +27,7 @@ const BINARY: readonly Foreign[] = [
   { what: "compressed with Zstandard", mark: /^\(\xb5\/\xfd/, wayOut: UNPACK },
   { what: "a 7-Zip or RAR archive", mark: /^(?:7z\xbc\xaf|Rar!\W)/, wayOut: UNPACK },
   { what: "a tar archive", mark: /^[^]{257}ustar[\0 ]/, wayOut: UNPACK },
-  { what: "a Parquet file", mark: /^PAR1\W/, wayOut: AS_ARRAYS },
+  { what: "a Parquet file", mark: /^PAR1[^\t\n\r -~]/, wayOut: AS_ARRAYS },
   { what: "an Arrow or Feather file", mark: /^(?:ARROW1\0|FEA1\0)/, wayOut: AS_ARRAYS },
   { what: "an SQLite database", mark: /^SQLite format 3/, wayOut: AS_ARRAYS },
   { what: "a NetCDF file", mark: /^CDF[^ -~]\0/, wayOut: AS_ARRAYS },
@@ -79,7 +79,7 @@ const TEXT: readonly Foreign[] = [
   },
   {
     what: "an lp_solve model",
-    mark: /^[ \t]*m(?:in|ax)(?:imi[sz]e)?[ \t]*:[^;:]*;/im,
+    mark: /^[ \t]*m(?:in|ax)(?:imi[sz]e)?[ \t]*:[^;:]*;(?=[^;]*[<>=])/im,
     wayOut: "Convert it: lp_solve -parse FILE -wfmps FILE.mps",
   },
   {
@@ -94,7 +94,7 @@ const TEXT: readonly Foreign[] = [
   },
   {
     what: "a polymake file",
-    mark: /^(?:_application |(?:POINTS|VERTICES|FACETS|INEQUALITIES)[ \t]*\r?\n[ \t]*-?\d\S* )|xmlns="[^"]*polymake/m,
+    mark: /^(?:_application |(?:POINTS|VERTICES)[ \t]*\r?\n[ \t]*1 |(?:FACETS|INEQUALITIES)[ \t]*\r?\n)|xmlns="[^"]*polymake/m,
     wayOut: `${AS_CDD}: FACETS as an H-representation, or POINTS as a V-representation`,
   },
   {

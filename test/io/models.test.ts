@@ -184,6 +184,13 @@ describe("LP", () => {
     "bounds: in + a <= 8",
   ])("reads the row %j", async (row) => expect(await read(lpRow(row))).toEqual(TOY));
 
+  test("reads Pyomo's layout, with a term on each line", async () => {
+    const text =
+      "\\* Source Pyomo *\\\n\nmin \no:\n+0 in\n\ns.t.\n\nc_e_m_:\n+1 in\n-1 a\n-2 b\n= 0\n\nLazy Constraints\n" +
+      "c_u_cap_:\n+1 in\n+1 a\n<= 8\n\nbounds\n   0 <= in <= 6\n   -1 <= a <= +inf\n   0 <= b <= 9\nend\n";
+    expect(await read(text)).toEqual(TOY);
+  });
+
   test("takes variables from the objective, with indices in their names", async () => {
     const text = lpWith("x[1,a-b] free").replace("3 b", "3 b + [ b * x[1,a-b] + b ^ 2 ] / 2");
     expect(await read(text)).toMatchObject({
@@ -209,6 +216,7 @@ describe("LP", () => {
     [lpWith("General Constraints\n g: a = MAX ( b , in )"), /general constraints/, "UNSUPPORTED"],
     [lpWith("in <= -1"), /at least 0 and at most -1/, "EMPTY_SET"],
     [lpRow("in <= 8 - a\n + b <= 3"), /line 6: expected a new line/],
+    [lpRow("st + a <= 8"), /keyword cannot name a variable/],
     [lpRow("in a <= 8"), /line 6: expected \+, -/],
     [lpRow("2,5 in <= 8"), /line 6: .* found ","/],
     [lpRow("1 <= in >= 8"), /both be/],

@@ -43,7 +43,10 @@ async function readInThread(bytes: Buffer, name: string): Promise<[string, Hdf5V
       thread.on("message", (message: Hdf5Message) => {
         clearTimeout(watchdog);
         const size = message.kind === "reading" ? message.bytes : 0;
-        watchdog = setTimeout(fail, PATIENCE_MS + size / SLOWEST_BYTES_PER_MS);
+        const patience = PATIENCE_MS + size / SLOWEST_BYTES_PER_MS;
+        // Messages that waited while the caller held the event loop are heard first.
+        const timer = setTimeout(() => setImmediate(() => watchdog === timer && fail()), patience);
+        watchdog = timer;
         if (message.kind === "variable") variables.push([message.key, message.variable]);
         if (message.kind === "done") resolve(variables);
       });

@@ -11,7 +11,8 @@ export interface Token {
 
 const HEADINGS = [
   ["objective", /(?:m(?:in|ax)(?:imi[sz]e|imum)?)(?:\s+multi-objectives)?/],
-  ["constraints", /subject\s+to|such\s+that|s\.t\.?|st\.?|lazy\s+constraints/],
+  ["constraints", /subject\s+to|such\s+that|s\.t\.?|st\.?/],
+  ["lazy constraints", /lazy\s+constraints/],
   ["cuts", /user\s+cuts/],
   ["bounds", /bounds?/],
   ["general constraints", /general\s+constr(?:aint)?s?|gencons|pwl/],

@@ -33,6 +33,9 @@ class LpReader {
   read(): Reading {
     const { tokens, program } = this;
     for (let section = tokens.nextSection(); section !== "end"; section = tokens.nextSection()) {
+      // A row that starts with a variable named st would otherwise lose it.
+      if (section === "constraints" && program.model.rows.length > 0)
+        throw this.error('"Subject To" follows a constraint. A keyword cannot name a variable.');
       if (section === "cuts") program.warnings.push("left out the optional user cuts");
       while (tokens.peek()) this.readStatement(section);
     }
@@ -46,7 +49,7 @@ class LpReader {
 
   private readStatement(section: Exclude<Section, "end">): void {
     if (section === "objective") return this.skipObjectiveToken();
-    if (section === "constraints") return this.readConstraint();
+    if (section === "constraints" || section === "lazy constraints") return this.readConstraint();
     if (section === "bounds") return this.readBound();
     if (section === "cuts") return void this.tokens.take();
     if (section === "sos") throw this.notLinear("special ordered sets (SOS)");

@@ -64,7 +64,12 @@ class SbmlReader {
     if (submodel) throw unsupported(name, submodel, "a submodel");
     const [constraint] = members(source, "listOfConstraints");
     if (constraint) throw unsupported(name, constraint, "a constraint in MathML");
-    for (const formula of members(source, "listOfInitialAssignments", "listOfRules")) {
+    const changes = members(source, "listOfEvents").flatMap((event) =>
+      members(event, "listOfEventAssignments"),
+    );
+    for (const formula of members(source, "listOfInitialAssignments", "listOfRules").concat(
+      changes,
+    )) {
       if (formula.tag === "algebraicRule") throw unsupported(name, formula, "an algebraic rule");
       this.formulas.set(formula.attributes.symbol ?? formula.attributes.variable ?? "", formula);
     }
