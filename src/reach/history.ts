@@ -17,7 +17,7 @@ export interface Entry {
 }
 
 /** The history holds this many axes, and some for each coordinate, so that every step costs the same. */
-const HISTORY_AXES = 192;
+const HISTORY_AXES = 224;
 const HISTORY_AXES_PER_COORDINATE = 8;
 /** In many coordinates it is shortened to this many multiplications a product, or two axes each. */
 const HISTORY_WORK = 2e8;
