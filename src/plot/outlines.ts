@@ -38,7 +38,7 @@ export async function setOutline(
   axes: Axes,
 ): Promise<{ regions: Point[][]; points: Point[] }> {
   const context = createContext();
-  const problem = await prepare(toNormalForm(set), context);
+  const problem = await prepare(toNormalForm(set), context, { seeksRedundant: false });
   const { origin, basis } = problem.frame;
   const view = tabulate(2, basis.cols, (i, j) =>
     axes[i] < basis.rows ? at(basis, axes[i], j) : 0,

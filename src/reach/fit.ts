@@ -119,7 +119,8 @@ async function fitSolid(draft: Draft, whitening: Matrix, run: Run): Promise<Fit>
   // The check errs by this share of a Gram matrix, and by K roundings of each term of A·x.
   const ofGram = K * (draft.rows + 2 * K + 8) * Number.EPSILON;
   const ofProducts = K * Number.EPSILON * norm(applyMagnitudes(exact, rowNorms(factor)));
-  const margin = caution * roundingMargin(K) + ofGram + ofProducts;
+  const ofRounding = roundingMargin(K) + ofGram + ofProducts;
+  const margin = ofRounding + (caution - 1) * roundingMargin(K);
   // Rounding b moves the centre.
   const shift = Number.EPSILON * norm(applyMagnitudes(exact, center));
   const growth = 1 + 2 * margin + shift;
@@ -127,7 +128,7 @@ async function fitSolid(draft: Draft, whitening: Matrix, run: Run): Promise<Fit>
   const { A } = await run.native("symmetricForm", input, JACOBI_WORK * K ** 3);
   const b = applyAffine(A, center, new Float64Array(K)).map((value) => 0 - value);
   // The shape form covers the (A, b) form in turn. Its diagonal pays for its own rounding.
-  const shape = symmetrise(timesTranspose(scale(factor, growth * (1 + margin + shift))));
+  const shape = symmetrise(timesTranspose(scale(factor, growth * (1 + ofRounding + shift))));
   for (let e = 0; e < K * K; e += K + 1) shape.data[e] *= 1 + 2 * (K + 2) * Number.EPSILON;
   const radius = growth * Math.exp(logDetCholesky(factor) / (2 * K));
   return { ellipsoid: { rank: K, center, shape, A, b, radius }, roundingShare, margin };

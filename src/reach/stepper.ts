@@ -3,7 +3,7 @@
 
 import type { StepProof } from "../certificate/tube.js";
 import { LoewnerError } from "../core/errors.js";
-import { addVectors, asRow, type Matrix, toArray } from "../linalg/matrix.js";
+import { addVectors, asRow, at, largest, type Matrix, toArray } from "../linalg/matrix.js";
 import type { Operand } from "../sets/operand.js";
 import type { Stage } from "../sets/read-system.js";
 import { TubeChecker } from "../verify/tube/checker.js";
@@ -22,6 +22,11 @@ import { Stock, type Summand } from "./stock.js";
 const ROOM = 4;
 /** If the check fails, all margins are multiplied by the next of these. */
 const CAUTIONS = [1, 16, 1e3, 1e6, 1e8];
+
+/** The caller is told when the room for rounding passes this share of the largest coordinate. */
+const NOTABLE_ROUNDING = 1e-4;
+/** Underflow alone makes errors of less than this. */
+const NEGLIGIBLE_LENGTH = 1e-140;
 
 /** A summand of a step's ellipsoid. */
 export interface Weighted {
@@ -43,6 +48,8 @@ export class Stepper {
   private readonly stock: Stock;
   private readonly planner: Planner;
   private readonly ranges?: OutputRanges;
+  /** The largest coordinate so far. */
+  private size = 0;
   private readonly coverings = new WeakMap<Operand, Covering>();
 
   constructor(
@@ -71,6 +78,7 @@ export class Stepper {
     if (run.step > 0) {
       const bounds = this.boundsAfter(change);
       step = isInterval ? await this.interval(bounds!) : await this.prove(proof);
+      this.watchRounding(step, bounds?.room ?? roomFor(checker.error()));
       step.bounds = bounds && { lower: toArray(bounds.lower), upper: toArray(bounds.upper) };
     }
     if (isInterval) await checker.finish(proof);
@@ -91,6 +99,17 @@ export class Stepper {
       proof.covers = coverings.map(({ lemmas }) => lemmas);
     }
     return coverings;
+  }
+
+  private watchRounding({ ellipsoid: { center, shape } }: Step, room: Float64Array): void {
+    center.forEach((middle, k) => {
+      this.size = Math.max(this.size, Math.abs(middle) + Math.sqrt(at(shape!, k, k)));
+    });
+    const most = largest(room);
+    if (most <= NOTABLE_ROUNDING * this.size || most < NEGLIGIBLE_LENGTH) return;
+    this.run.warn(
+      `Rounding errors may have grown to ${most.toPrecision(2)}, and the answer is wider for them.`,
+    );
   }
 
   private boundsAfter(change: Change): (Ends & { room: Float64Array }) | undefined {
@@ -136,7 +155,7 @@ export class Stepper {
         return { ...found, summands: run.lemmaSets && summands.map(withWeight) };
       } catch (error) {
         unlessUnsolved(error);
-        reason = (error as Error).message;
+        reason ||= (error as Error).message;
       }
     }
     throw new LoewnerError("SOLVER_FAILED", `No ellipsoid could be proven. ${reason}`);

@@ -31,6 +31,8 @@ const THINNEST = 500 * Number.EPSILON;
 const THINNEST_OF_CENTER = 100 * Number.EPSILON;
 /** A shape matrix holds squares, which overflow for lengths not far above this. */
 const LARGEST_LENGTH = 1e140;
+/** Well above where those squares underflow, so that they can be checked. */
+const SMALLEST_LENGTH = 1e-135;
 const MOST_ROUNDS = 40;
 /** With more multiplications a round than this, the radius settles for about 1e-3 above the best. */
 const COSTLY_ROUND = 2e5;
@@ -110,10 +112,10 @@ function floorsOf(problem: Sum, caution: number): Pick<Weighting, "spans" | "thi
   const K = center.length;
   const spans = spansOf(problem, problem.choose(new Float64Array(problem.count).fill(1)));
   spans.forEach((span, k) => requireRange(span + Math.abs(center[k]) + room[k]));
-  const own = spans.map(
-    (span, k) =>
-      caution * Math.sqrt(K) * (K * THINNEST * span + THINNEST_OF_CENTER * Math.abs(center[k])),
-  );
+  const own = spans.map((span, k) => {
+    const relative = K * THINNEST * span + THINNEST_OF_CENTER * Math.abs(center[k]);
+    return span + room[k] > 0 ? caution * Math.sqrt(K) * relative + SMALLEST_LENGTH : 0;
+  });
   const floor = own.map((least, k) => least + Math.sqrt(K / MOST_ROUNDING_SHARE) * room[k]);
   // A coordinate that is exactly zero has no units of its own.
   const fallback = 1 / largest(floor.map((size) => size && 1 / size)) || 1;
