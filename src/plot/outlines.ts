@@ -8,14 +8,18 @@ import { dot, at, fromRows, joinColumns, range, row, tabulate, zeros } from "../
 import { extremeMembers } from "../bounds/extremes.js";
 import { positionOf } from "../methods/geometry.js";
 import { prepare } from "../prepare/problem.js";
+import { soleBody } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
+import { polytopeOutline } from "./polytope-outline.js";
 import type { Point } from "./scene.js";
 
 /** Two coordinates. A set in one dimension has no second, and is drawn at height 0. */
 export type Axes = [number, number];
 
 const SIDES = 240;
+/** Beyond this many coordinates, dense linear programs on the prepared set take longer than its solve. */
+const MOST_PREPARED = 100;
 
 const turns = (): number[] => range(SIDES).map((k) => (2 * Math.PI * k) / SIDES);
 
@@ -37,8 +41,14 @@ export async function setOutline(
   set: SetInput,
   axes: Axes,
 ): Promise<{ regions: Point[][]; points: Point[] }> {
+  const normal = toNormalForm(set);
+  const body = soleBody(normal);
+  const isLarge = body && body.balls.length === 0 && body.dimension > MOST_PREPARED;
+  const corners = isLarge && (await polytopeOutline(body, axes));
+  if (corners) return { regions: [corners], points: [] };
+
   const context = createContext();
-  const problem = await prepare(toNormalForm(set), context, { seeksRedundant: false });
+  const problem = await prepare(normal, context, { seeksRedundant: false });
   const { origin, basis } = problem.frame;
   const view = tabulate(2, basis.cols, (i, j) =>
     axes[i] < basis.rows ? at(basis, axes[i], j) : 0,

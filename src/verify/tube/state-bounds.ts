@@ -19,7 +19,7 @@ const WORK_PER_LENGTH = 4e6;
 /** Squaring an interval matrix wraps it, so Φˢ is no longer squared once it is this uncertain. */
 const MOST_DOUBT = 1e-7;
 /** A box also serves the stride's first states, so a stride should not grow it by much more. */
-const MOST_GROWTH = 100;
+const MOST_GROWTH = 8;
 /** Somewhat more strides than are usual. */
 const STRIDES = 256;
 
