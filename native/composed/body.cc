@@ -124,4 +124,20 @@ StartBall findStartBall(const Body& body, double memoryBytes, const Control& con
   return best;
 }
 
+// Each slack, and each τ − ‖η‖, falls short of 1 by at most a linear function of v with a norm of
+// `steepest`. The mean of a product of two is then at least 1 − t·steepest².
+double safeVariance(const Body& body) {
+  const int K = body.dimension();
+  double steepest = 0;
+  for (int i = 0; i < body.S.rows; ++i) {
+    steepest = std::max(steepest, std::sqrt(dot(body.S.row(i), body.S.row(i), K)));
+  }
+  for (const ConstView& ball : body.balls) {
+    double squares = 0;
+    for (int i = 1; i < ball.rows; ++i) squares += dot(ball.row(i), ball.row(i), K);
+    steepest = std::max(steepest, std::sqrt(dot(ball.row(0), ball.row(0), K)) + std::sqrt(squares));
+  }
+  return 1 / (steepest * steepest);
+}
+
 }  // namespace loewner::composed

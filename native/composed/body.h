@@ -30,4 +30,7 @@ struct Body {
 
 StartBall findStartBall(const Body& body, double memoryBytes, const Control& control);
 
+// A t for which mean 0 and covariance t·I make every product of constraints nonnegative on average.
+double safeVariance(const Body& body);
+
 }  // namespace loewner::composed

@@ -63,6 +63,20 @@ Cover coverOf(const Iterate& iterate, const Matrix* unweighted = nullptr) {
   return cover;
 }
 
+// From a dual that is feasible without any pricing: the bodies independent, each near its centre.
+double firstLowerRadius(const std::vector<Part>& parts) {
+  const int size = parts[0].piece->linear.rows + 1;
+  Matrix moments(size, size);
+  for (const auto& [piece, offset] : parts) {
+    Vector variances(piece->size(), 1.0);
+    for (const Place& place : piece->places) {
+      std::fill_n(&variances[place.left], place.body->dimension(), safeVariance(*place.body));
+    }
+    syrk(1.0, timesRoots(piece->map(offset), variances), kPlain, 1.0, moments);
+  }
+  return radiusFromMoments(std::move(moments));
+}
+
 struct Pricing {
   Vector excesses;
   double totalExcess, lowerRadius;
@@ -104,6 +118,7 @@ PathEnd followPath(const std::vector<Part>& parts, const Limits& limits, const C
   const int K = iterate.W.rows - 1;
   EquationChoice choice(limits.memoryBytes);
   PathEnd end;
+  end.lowerRadius = firstLowerRadius(parts);
   const auto keepIfBetter = [&](Cover cover) {
     if (end.cover.bounds.empty() || cover.radius < end.cover.radius) end.cover = std::move(cover);
   };

@@ -1,10 +1,10 @@
 import type { Term } from "../certificate/proof.js";
-import { transposeTimes, multiply, timesTranspose } from "../linalg/lapack.js";
+import { transposeTimes, multiply } from "../linalg/lapack.js";
 import {
-  apply,
-  at,
+  add,
   column,
   dot,
+  largest,
   type Matrix,
   norm,
   range,
@@ -22,7 +22,10 @@ import {
   sumOf,
   weightedSum,
 } from "../model/index.js";
-import { ballForm, type Cone, constantForm, formOf, productForm } from "./cone.js";
+import type { FrameBall } from "../solvers/kernels/barrier.js";
+import { boost, roomOf, unboost } from "./boost.js";
+import { type Cone, constantForm, formOf, productForm } from "./cone.js";
+import { type Violation, violatedPairs, violatedProducts } from "./pricing.js";
 import { scaleTerms } from "./terms.js";
 
 /** Which forms may be used, besides the balls' own. */
@@ -35,20 +38,20 @@ export type FamilyKind =
 /** A family's variables in one model. */
 export interface Combination {
   form: Expression;
-  /** The solver's values, clipped to their cones. */
+  /** The solver's values, clipped to where they are valid. */
   terms(solution: Solution): Term[];
 }
 
-interface Violation {
-  score: number;
-  /** Two rows, or a ball and a row. */
-  member: [number, number];
+export interface Prices {
+  /** The least θ for which Y + θ·eeᵀ, with more mass at the centre, is nonnegative on every form. */
+  excess: number;
+  pairs: Violation[];
+  products: Violation[];
 }
 
 /** With this few members, finding the useful ones costs more than solving with all of them. */
 const FEW_PAIRS = 70;
-const FEW_CONES = 12;
-const TILE_ENTRIES = 2 ** 20;
+const FEW_PRODUCTS = 12;
 
 /**
  * The nonnegative combinations of a cone's forms, over a working set of its products. A moment
@@ -56,8 +59,12 @@ const TILE_ENTRIES = 2 ** 20;
  */
 export class Family {
   private readonly pairs: [number, number][] = [];
-  private readonly cones: [number, number][] = [];
-  private readonly known = new Set<number>();
+  private readonly products: [number, number][] = [];
+  private readonly knownPairs = new Set<number>();
+  private readonly knownProducts = new Set<number>();
+  /** Each ball as the rows τ and η, which stay well scaled in a thin cap. */
+  private readonly boosted: Matrix[];
+  private readonly centred: FrameBall[];
 
   /** `fixed` is one more nonnegative form, such as a start that keeps every program bounded. */
   constructor(
@@ -65,16 +72,22 @@ export class Family {
     private readonly kind: FamilyKind,
     private readonly fixed: readonly Term[] = [],
   ) {
+    const last = cone.size - 1;
+    this.centred = cone.balls.map((ball) => ({
+      Q: submatrix(ball, 0, 0, ball.rows, last),
+      q: column(ball, last),
+    }));
+    this.boosted = this.centred.map(boost);
     const J = cone.rows.rows;
     if (kind === "linear") return;
     if ((J * (J - 1)) / 2 <= FEW_PAIRS) this.addAllPairs();
-    if (J * cone.balls.length <= FEW_CONES) this.addAllCones();
+    if (J * cone.balls.length <= FEW_PRODUCTS) this.addAllProducts();
   }
 
   /** Starts from the working set of a family whose rows come first among these. */
   inherit(other: Family): void {
     for (const pair of other.pairs) this.addPair(...pair);
-    for (const cone of other.cones) this.addCone(...cone);
+    for (const product of other.products) this.addProduct(...product);
   }
 
   addAllPairs(): void {
@@ -82,48 +95,67 @@ export class Family {
   }
 
   addAllCones(): void {
+    this.addAllProducts();
+  }
+
+  addAllProducts(): void {
     this.cone.balls.forEach((_, i) =>
-      range(this.cone.rows.rows).forEach((j) => this.addCone(i, j)),
+      range(this.cone.rows.rows).forEach((j) => this.addProduct(i, j)),
     );
   }
 
-  /**
-   * Adds the most violated products. `excess` is the least θ for which Y + θ·eeᵀ, with more mass at
-   * the centre, is nonnegative on every form.
-   */
-  price(Y: Matrix, negligible: number): { excess: number; added: number } {
-    const { size, rows, balls } = this.cone;
+  /** Changes nothing. Violations that `negligible` more mass would mend are not listed. */
+  inspect(Y: Matrix, negligible: number): Prices {
+    const { size, rows } = this.cone;
     const moments = multiply(rows, Y);
-    const before = this.known.size;
-    let excess = 0;
-    for (const ball of balls) {
-      const form = ballForm(ball);
-      excess = Math.max(excess, -dot(form.data, Y.data) / at(form, size - 1, size - 1));
-    }
+    const ofBalls = largest(
+      this.boosted.map((ball) => -dot(boostedForm(ball).data, Y.data)),
+      0,
+    );
     if (this.kind === "linear") {
-      for (const slack of column(moments, size - 1)) excess = Math.max(excess, -slack);
-    } else {
-      excess = Math.max(
-        excess,
-        this.pricePairs(moments, negligible),
-        this.priceCones(moments, negligible),
-      );
+      const ofRows = largest(column(moments, size - 1).map((slack) => -slack));
+      return { excess: Math.max(ofBalls, ofRows), pairs: [], products: [] };
     }
-    return { excess, added: this.known.size - before };
+    const pairs = violatedPairs(rows, moments, {
+      negligible,
+      depth: 1 + Math.ceil((2 * this.pairsWanted()) / rows.rows),
+      isKnown: (i, j) => this.knownPairs.has(this.pairKey(i, j)),
+    });
+    const products = violatedProducts(this.boosted, moments, negligible);
+    const excess = Math.max(ofBalls, pairs.excess, products.excess);
+    return { excess, pairs: pairs.found, products: products.found };
+  }
+
+  /** Adds the most violated members, and tells how many. */
+  admit({ pairs, products }: Prices): number {
+    const before = this.pairs.length + this.products.length;
+    const mostPairs = this.pairs.length + this.pairsWanted();
+    const mostProducts = this.products.length + Math.max(this.cone.size, this.products.length >> 1);
+    for (const { member } of pairs) if (this.pairs.length < mostPairs) this.addPair(...member);
+    for (const { member } of products) {
+      if (this.products.length < mostProducts) this.addProduct(...member);
+    }
+    return this.pairs.length + this.products.length - before;
+  }
+
+  /** Both steps at once. */
+  price(Y: Matrix, negligible: number): { excess: number; added: number } {
+    const prices = this.inspect(Y, negligible);
+    return { excess: prices.excess, added: this.admit(prices) };
   }
 
   /** The variables, with the forms written for coordinates z = scaling·z′. */
   addTo(model: Model, scaling: Matrix): Combination {
     const { size } = this.cone;
     const rows = multiply(this.cone.rows, scaling);
-    const balls = this.cone.balls.map((ball) => multiply(ball, scaling));
+    const balls = this.boosted.map((ball) => multiply(ball, scaling));
     const one = row(constantForm(size), size - 1);
     const linear = this.kind === "linear" ? range(rows.rows) : [];
     const fixed = this.fixed.length ? [formOf(this.cone, this.fixed)] : [];
     const forms = [
       ...this.pairs.map(([i, j]) => productForm(row(rows, i), row(rows, j))),
       ...linear.map((j) => productForm(row(rows, j), one)),
-      ...balls.map(ballForm),
+      ...balls.map(boostedForm),
       ...fixed.map((form) => transposeTimes(scaling, multiply(form, scaling))),
     ];
     // Forms of one size keep the solver's Schur matrix well scaled.
@@ -137,12 +169,12 @@ export class Family {
         )
       : constant(zeros(size, size));
 
-    const products = this.cones.map(([i, j]) => {
+    const products = this.products.map(([i, j]) => {
       const shrink = 1 / norm(row(rows, j));
       const slack = row(rows, j).map((value) => shrink * value);
-      const factors = [one, ...range(balls[i].rows).map((k) => row(balls[i], k))];
+      const factors = range(balls[i].rows).map((k) => row(balls[i], k));
       const variables = model.vector(factors.length);
-      model.secondOrder(variables.entry(0), variables.slice(1, 0, balls[i].rows, 1));
+      model.secondOrder(variables.entry(0), variables.slice(1, 0, factors.length - 1, 1));
       return {
         shrink,
         variables,
@@ -154,19 +186,23 @@ export class Family {
     });
     form = sumOf([form, ...products.map((product) => product.form)]);
 
-    const [pairs, cones] = [[...this.pairs], [...this.cones]];
+    const [pairs, members] = [[...this.pairs], [...this.products]];
     const terms = (solution: Solution): Term[] => {
       const values = toArray(solution.value(weights).data).map((w, k) => Math.max(0, w) / sizes[k]);
       const take = (count: number): number[] => values.splice(0, count);
       const found: Term[] = [
         { type: "pairs", pairs, weights: take(pairs.length) },
         { type: "rows", rows: linear, weights: take(linear.length) },
-        { type: "ellipsoids", weights: take(balls.length) },
+        {
+          type: "ellipsoids",
+          weights: take(balls.length).map((w, i) => w / roomOf(this.centred[i])),
+        },
       ];
       const productTerms = products.map(({ shrink, variables }, k): Term => {
-        const [kappa, ...alpha] = solution.value(variables).data.map((value) => shrink * value);
-        const [ellipsoid, j] = cones[k];
-        return { type: "product", ellipsoid, row: j, kappa: Math.max(kappa, norm(alpha)), alpha };
+        const own = solution.value(variables).data.map((value) => shrink * value);
+        own[0] = Math.max(own[0], norm(own.subarray(1)));
+        const [ellipsoid, j] = members[k];
+        return { type: "product", ellipsoid, row: j, ...unboost(this.centred[ellipsoid], own) };
       });
       const used = found.filter((term) => "weights" in term && term.weights.length > 0);
       return [...used, ...productTerms, ...scaleTerms(this.fixed, values[0])];
@@ -175,74 +211,29 @@ export class Family {
   }
 
   private addPair(i: number, j: number): void {
-    if (this.isNew(j * this.cone.rows.rows + i)) this.pairs.push([i, j]);
+    if (this.knownPairs.has(this.pairKey(i, j))) return;
+    this.knownPairs.add(this.pairKey(i, j));
+    this.pairs.push([i, j]);
   }
 
-  private addCone(ball: number, j: number): void {
-    if (this.isNew(-1 - ball * this.cone.rows.rows - j)) this.cones.push([ball, j]);
+  private pairKey(i: number, j: number): number {
+    return j * this.cone.rows.rows + i;
   }
 
-  private isNew(key: number): boolean {
-    return this.known.size < this.known.add(key).size;
+  private addProduct(ball: number, j: number): void {
+    const key = ball * this.cone.rows.rows + j;
+    if (this.knownProducts.has(key)) return;
+    this.knownProducts.add(key);
+    this.products.push([ball, j]);
   }
 
-  /** Each row proposes its most violated partners in G = B Y Bᵀ, which is formed in strips. */
-  private pricePairs(moments: Matrix, negligible: number): number {
-    const { size, rows } = this.cone;
-    const J = rows.rows;
-    const wanted = Math.max(2 * size, this.pairs.length >> 1);
-    const depth = 1 + Math.ceil((2 * wanted) / J);
-    const lengths = range(J).map((j) => Math.sqrt(Math.abs(dot(row(moments, j), row(rows, j)))));
-    const strip = Math.ceil(TILE_ENTRIES / J);
-    const proposed: Violation[] = [];
-    let excess = 0;
-    for (let top = 0; top < J; top += strip) {
-      const G = timesTranspose(submatrix(moments, top, 0, Math.min(strip, J - top), size), rows);
-      for (let i = top; i < top + G.rows; i++) {
-        const best: Violation[] = [];
-        for (let j = 0; j < J; j++) {
-          const entry = G.data[(i - top) * J + j];
-          if (-entry > excess) excess = -entry;
-          if (-entry <= negligible || i === j) continue;
-          const score = entry / (lengths[i] * lengths[j]);
-          if (best.length === depth && score >= best[depth - 1].score) continue;
-          const member: [number, number] = [Math.min(i, j), Math.max(i, j)];
-          if (this.known.has(member[1] * J + member[0])) continue;
-          best.push({ score, member });
-          best.sort(byScore).splice(depth);
-        }
-        proposed.push(...best);
-      }
-    }
-    const goal = this.pairs.length + wanted;
-    for (const { member } of proposed.sort(byScore)) {
-      if (this.pairs.length < goal) this.addPair(...member);
-    }
-    return excess;
-  }
-
-  /** Row j and ball i ask that the mean of yᵢ, weighted by the slack sⱼ, lies in the unit ball. */
-  private priceCones(moments: Matrix, negligible: number): number {
-    const { size, balls } = this.cone;
-    const violated: Violation[] = [];
-    let excess = 0;
-    balls.forEach((ball, i) => {
-      const room = 1 - norm(column(ball, size - 1));
-      for (let j = 0; j < moments.rows; j++) {
-        const [reach, mass] = [norm(apply(ball, row(moments, j))), at(moments, j, size - 1)];
-        excess = Math.max(excess, (reach - mass) / room);
-        if (reach - mass > negligible * room)
-          violated.push({ score: mass / reach, member: [i, j] });
-      }
-    });
-    const goal = this.cones.length + Math.max(size, this.cones.length >> 1);
-    for (const { member } of violated.sort(byScore)) {
-      if (this.cones.length < goal) this.addCone(...member);
-    }
-    return excess;
+  private pairsWanted(): number {
+    return Math.max(2 * this.cone.size, this.pairs.length >> 1);
   }
 }
 
-function byScore(a: Violation, b: Violation): number {
-  return a.score - b.score;
+/** τ² − ‖η‖² */
+function boostedForm(ball: Matrix): Matrix {
+  const tau = row(ball, 0);
+  return add(scale(productForm(tau, tau), 2), transposeTimes(ball), -1);
 }

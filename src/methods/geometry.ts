@@ -19,7 +19,11 @@ export function partMap(
   );
 }
 
-/** √K·det(Σ)^(1/2K) for the covariance Σ of the moment matrix Y = mass·E[z zᵀ]. */
+/**
+ * No ellipsoid that the forms prove is smaller, if Y = mass·E[z zᵀ] is nonnegative on all of them.
+ * Averaging such a proof gives E‖Ax + b‖² ≤ 1, so tr(AΣAᵀ) ≤ 1 for the covariance Σ. By the
+ * inequality of the means, the radius is then at least √K·det(Σ)^(1/2K).
+ */
 export function radiusFromMoments(Y: Matrix): number {
   const K = Y.rows - 1;
   const root = cholesky(Y);

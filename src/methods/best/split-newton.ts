@@ -1,4 +1,5 @@
-// A polytope as the union of many pieces, on the native kernel.
+// A polytope as the union of many pieces. Its own kernel keeps each leaf's weights from stage to
+// stage, and so reaches many times more leaves than solving every stage afresh does.
 
 import type { Proof } from "../../certificate/proof.js";
 import type { Context } from "../../core/context.js";

@@ -1,8 +1,9 @@
 // Encloses any set through an SDP solver: solve on a working set of forms and parts, rebuild the
 // answer from the multipliers, bound the optimum from the dual, add what the dual asks for.
 
+import type { Term } from "../../certificate/proof.js";
 import { constantForm } from "../../forms/cone.js";
-import type { FamilyKind } from "../../forms/family.js";
+import type { FamilyKind, Prices } from "../../forms/family.js";
 import {
   completeSquare,
   ellipsoidOf,
@@ -20,6 +21,7 @@ import {
   at,
   fromRows,
   identity,
+  type Matrix,
   row,
   scale,
   scaleRows,
@@ -32,11 +34,11 @@ import { isCloud } from "../../prepare/kinds.js";
 import { radiusFromMoments } from "../geometry.js";
 import { type Enclosure, sdpSettings, type Settings, type WeightedPoints } from "../method.js";
 import { fitAround, type PieceGroup } from "./parts.js";
-import { buildRound, firstGuess, groupsOf, type Round } from "./working-sdp.js";
+import { buildWorkingSdp, firstGuess, groupsOf, type WorkingSdp } from "./working-sdp.js";
 
-const MOST_ROUNDS = 60;
-/** Rounds that add nothing may still gain from better scaling. */
-const MOST_IDLE_ROUNDS = 2;
+const MOST_SOLVES = 60;
+/** Solves that add nothing may still gain from better scaling. */
+const MOST_IDLE_SOLVES = 2;
 
 export async function encloseBySdp(
   problem: Problem,
@@ -66,12 +68,12 @@ export async function generate(
   };
   const gap = (): number => radiusOf(best) / bound.lowerRadius - 1;
 
-  for (let count = 0, idle = 0; count < MOST_ROUNDS && idle <= MOST_IDLE_ROUNDS; count++) {
+  for (let count = 0, idle = 0; count < MOST_SOLVES && idle <= MOST_IDLE_SOLVES; count++) {
     if (gap() <= settings.tolerance || secondsLeft(context) <= 0) break;
-    const round = buildRound(problem, groups, guess, asPrinted ? printed : reduced);
-    const solution = await solveModel(round.model, sdp, context).catch(unlessTimeout);
+    const working = buildWorkingSdp(problem, groups, guess, asPrinted ? printed : reduced);
+    const solution = await solveModel(working.model, sdp, context).catch(unlessTimeout);
     if (!solution) break;
-    const candidate = readCandidate(round, solution);
+    const candidate = readCandidate(working, solution);
     if (!candidate) {
       if (count > 0 || solution.status === "stopped") break;
       throw new LoewnerError(
@@ -79,13 +81,19 @@ export async function generate(
         `${sdp.solver} found no ellipsoid (${solution.status}).`,
       );
     }
-    guess = candidate;
-    const fitted = fitAround(groups, candidate);
+    guess = candidate.ellipsoid;
+    working.parts.forEach((part, p) => (part.terms = candidate.terms[p]));
+    const fitted = fitAround(groups, guess);
     if (radiusOf(fitted) < radiusOf(best)) best = fitted;
-    const dual = readDual(round, solution, settings.tolerance);
-    if (dual.lowerRadius > bound.lowerRadius) bound = { ...dual, members: membersOf(groups) };
+    const dual = readDual(working, solution, settings.tolerance);
+    if (dual.lowerRadius > bound.lowerRadius) {
+      bound = { lowerRadius: dual.lowerRadius, weights: dual.weights, members: membersOf(groups) };
+    }
+    working.parts.forEach((part, p) => part.observe(dual.moments[p]));
     const bar = 1 + settings.tolerance / 4;
-    const added = dual.added + sum(groups.map((group, g) => group.admit(fitted.levels[g], bar)));
+    const added =
+      sum(working.parts.map((part, p) => part.family.admit(dual.prices[p]))) +
+      sum(groups.map((group, g) => group.admit(fitted.levels[g], bar)));
     idle += added === 0 ? 1 : 0;
     context.onProgress?.({ stage: "generation", iteration: count + 1, gap: gap() });
   }
@@ -114,27 +122,30 @@ function leastRadius(groups: PieceGroup[]): number {
   return radiusFromMoments(moments.reduce((total, Y) => add(total, Y)));
 }
 
-/** The solver's ellipsoid. It leaves each part with the terms that go with it. */
-function readCandidate(round: Round, solution: Solution): FrameEllipsoid | undefined {
+/** The solver's ellipsoid, and each part's terms that go with it. */
+function readCandidate(
+  working: WorkingSdp,
+  solution: Solution,
+): { ellipsoid: FrameEllipsoid; terms: Term[][] } | undefined {
   if (!Number.isFinite(solution.objective)) return undefined;
-  const { covering, toModel } = round;
+  const { covering, toModel } = working;
   const W = transposeTimes(toModel, multiply(covering.shape(solution), toModel));
   const square = completeSquare(add(scale(constantForm(W.rows), covering.level), W, -1));
   if (!square || !(square.level > 0)) return undefined;
   const ellipsoid = triangular(ellipsoidOf(square));
   if (!ellipsoid.factor) return undefined;
-  round.parts.forEach((part, p) => {
-    part.terms = scaleTerms(round.combinations[p].terms(solution), 1 / square.level);
-  });
-  return ellipsoid;
+  const terms = working.combinations.map((each) =>
+    scaleTerms(each.terms(solution), 1 / square.level),
+  );
+  return { ellipsoid, terms };
 }
 
 /** Moves just enough mass to each part's centre to make its moments feasible, and adds them up. */
 function readDual(
-  { covering, parts, points, toModel }: Round,
+  { covering, parts, points, toModel }: WorkingSdp,
   solution: Solution,
   tolerance: number,
-): { lowerRadius: number; weights: Float64Array; added: number } {
+): { lowerRadius: number; weights: Float64Array; moments: Matrix[]; prices: Prices[] } {
   const moments = parts.map(({ scaling }, p) =>
     transposeTimes(timesTranspose(clippedRoot(solution.dual(covering.parts[p])), scaling)),
   );
@@ -144,15 +155,18 @@ function readDual(
   const mass = sum(masses) + sum(moments.map((Y) => at(Y, Y.rows - 1, Y.rows - 1)));
   const lifted = fromRows(points, toModel.rows);
   let total = transposeTimes(scaleRows(lifted, masses), lifted);
-  let added = 0;
+  const negligible = (mass * tolerance) / (4 * parts.length);
+  const prices = parts.map((part, p) => part.family.inspect(moments[p], negligible));
   parts.forEach((part, p) => {
-    const priced = part.family.price(moments[p], (mass * tolerance) / (4 * parts.length));
-    const feasible = add(moments[p], constantForm(moments[p].rows), priced.excess);
+    const feasible = add(moments[p], constantForm(moments[p].rows), prices[p].excess);
     total = add(total, multiply(part.map, timesTranspose(feasible, part.map)));
-    added += priced.added;
-    part.observe(moments[p]);
   });
-  return { lowerRadius: radiusFromMoments(total), weights: masses.map((m) => m / mass), added };
+  return {
+    lowerRadius: radiusFromMoments(total),
+    weights: masses.map((m) => m / mass),
+    moments,
+    prices,
+  };
 }
 
 function membersOf(groups: PieceGroup[]): WeightedPoints["members"] {

@@ -33,7 +33,7 @@ export const TYPICAL_SPREAD = 2;
 const FEW_TRANSLATES = 12;
 
 /** One translate of a piece that is in the program. */
-export class Part {
+export class WorkingPart {
   readonly family: Family;
   /** z = scaling·z′ makes the part's moment matrix round. */
   scaling: Matrix;
@@ -51,7 +51,7 @@ export class Part {
     this.scaling = diagonalMatrix(range(cone.size).map(spread));
     if (group.complete && kind === "products") {
       this.family.addAllPairs();
-      this.family.addAllCones();
+      this.family.addAllProducts();
     } else {
       // Moments far too wide for the set violate every product that could matter.
       const wide = scale(identity(cone.size), 1 + cone.rows.rows ** 2 / cone.size);
@@ -79,7 +79,7 @@ export class Part {
 export class PieceGroup {
   readonly cone: Cone;
   readonly start: Term[];
-  readonly parts: Part[] = [];
+  readonly parts: WorkingPart[] = [];
   readonly points: number[] = [];
   private readonly active = new Set<number>();
 
@@ -108,7 +108,7 @@ export class PieceGroup {
     }
     const seen = normalised(ellipsoid, piece.offsets);
     const bounds = range(piece.offsets.rows).map((offset) => {
-      const distance = ({ offset: other }: Part): number =>
+      const distance = ({ offset: other }: WorkingPart): number =>
         Math.hypot(...row(seen, offset).map((value, k) => value - at(seen, other, k)));
       const own = parts.find((part) => part.offset === offset);
       const lender = own ?? parts.reduce((a, b) => (distance(b) < distance(a) ? b : a));
@@ -134,7 +134,7 @@ export class PieceGroup {
   private activate(offset: number): void {
     this.active.add(offset);
     if (this.cone.size === 1) this.points.push(offset);
-    else this.parts.push(new Part(this, offset));
+    else this.parts.push(new WorkingPart(this, offset));
   }
 }
 

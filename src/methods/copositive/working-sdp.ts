@@ -17,15 +17,15 @@ import {
 import { Model } from "../../model/index.js";
 import type { Problem } from "../../prepare/problem.js";
 import type { Covering, Formulate } from "./formulations.js";
-import { type Part, PieceGroup, TYPICAL_SPREAD } from "./parts.js";
+import { type WorkingPart, PieceGroup, TYPICAL_SPREAD } from "./parts.js";
 
 /** An entry is copied into the expression, the conic program, the SDP and the solver. */
 const BYTES_PER_FORM_ENTRY = 150;
 
-export interface Round {
+export interface WorkingSdp {
   model: Model;
   covering: Covering;
-  parts: Part[];
+  parts: WorkingPart[];
   combinations: Combination[];
   /** x̂′ = toModel·x̂ */
   toModel: Matrix;
@@ -48,12 +48,12 @@ export function groupsOf(problem: Problem, kind: FamilyKind, complete: boolean):
 }
 
 /** The model for the groups' working sets, in coordinates that make `guess` a ball of radius √rank. */
-export function buildRound(
+export function buildWorkingSdp(
   problem: Problem,
   groups: PieceGroup[],
   guess: FrameEllipsoid,
   formulate: Formulate,
-): Round {
+): WorkingSdp {
   const { rank, direct } = problem;
   const model = new Model();
   const parts = groups.flatMap((group) => group.parts);
@@ -86,3 +86,5 @@ export function firstGuess({ rank, pieces }: Problem): FrameEllipsoid {
   const radius = TYPICAL_SPREAD * Math.sqrt(rank * perPart);
   return { center: new Float64Array(rank), factor: scale(identity(rank), radius) };
 }
+
+export { buildWorkingSdp as buildRound };
