@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/blas_runtime.h"
 #include "dense/sweeper.h"
 
 namespace loewner::dense {
@@ -13,6 +14,28 @@ constexpr int kSweepsPerBound = 2, kBoundShare = 16;
 // nearly flat direction can hold the gap still for long, so cheap sweeps get more time: about as
 // many as take a quarter of a minute.
 constexpr double kLeastPatience = 100, kMostPatience = 1500, kPatienceInCubedRows = 3e10;
+// With fewer rows the products are so short that BLAS loses more by waking threads than it gains.
+constexpr int kRowsForThreads = 700;
+
+// Holds BLAS to a number of threads while it lives.
+class ThreadLimit {
+ public:
+  explicit ThreadLimit(int threads) : lowered_(threads < before_) {
+    if (lowered_) use(threads);
+  }
+  ~ThreadLimit() {
+    if (lowered_) use(before_);
+  }
+
+ private:
+  static void use(int threads) {
+    setBlasThreads(threads);
+    shareBlasThreads(threads);
+  }
+
+  const int before_ = blasThreads();
+  const bool lowered_;
+};
 
 }  // namespace
 
@@ -24,6 +47,7 @@ double bytesNeeded(int rows, int dimension) {
 Solution solve(ConstView lifted, Solution start, double tolerance, const Control& control) {
   const double patience =
       std::clamp(kPatienceInCubedRows / std::pow(lifted.rows, 3), kLeastPatience, kMostPatience);
+  const ThreadLimit limit(lifted.rows < kRowsForThreads ? 1 : blasThreads());
   Sweeper sweeper(lifted, std::move(start.point), control);
   double lowerRadius = start.lowerRadius, gapToBeat = INFINITY;
   int sweeps = 0, lastProgress = 0, nextBound = 1;

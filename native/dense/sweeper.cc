@@ -9,9 +9,10 @@ namespace {
 // Of coordinate descent within a row. More passes save fewer sweeps than they cost.
 constexpr int kPasses = 6;
 constexpr double kRelaxation = 1.6;
-// Exact rows save sweeps only in the slow tail. They begin after this many sweeps, times what an
-// exact sweep costs in plain ones: about 1 + Σ partners³/(kCubesPerSweep·J³).
-constexpr double kSweepsBeforeExact = 30, kCubesPerSweep = 40;
+// Exact rows save sweeps only in the slow tail, and only while Σ partners³ is below this many times
+// J³. Beyond that they cost several times as much, and their exchanges disturb the bound.
+constexpr int kSweepsBeforeExact = 30;
+constexpr double kMostCubesForExact = 30;
 // The momentum after k sweeps is k/(k + this).
 constexpr double kMomentumDelay = 2;
 // Relative rounding in the radius.
@@ -68,8 +69,8 @@ bool Sweeper::extrapolate() {
 }
 
 bool Sweeper::exactRowsPay() const {
-  const double cost = 1 + cubedPartners_ / (kCubesPerSweep * std::pow(lifted_.rows, 3));
-  return sweeps_ >= kSweepsBeforeExact * cost;
+  return sweeps_ >= kSweepsBeforeExact &&
+         cubedPartners_ < kMostCubesForExact * std::pow(lifted_.rows, 3);
 }
 
 // Only the pairs that have weight or are violated take part.
