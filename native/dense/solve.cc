@@ -15,7 +15,7 @@ constexpr int kSweepsPerBound = 2, kBoundShare = 16;
 // many as take a quarter of a minute.
 constexpr double kLeastPatience = 100, kMostPatience = 1500, kPatienceInCubedRows = 3e10;
 // With fewer rows the products are so short that BLAS loses more by waking threads than it gains.
-constexpr int kRowsForThreads = 700;
+constexpr int kRowsForThreads = 1500;
 
 // Holds BLAS to a number of threads while it lives.
 class ThreadLimit {
@@ -56,7 +56,7 @@ Solution solve(ConstView lifted, Solution start, double tolerance, const Control
       lowerRadius = std::max(lowerRadius, sweeper.lowerRadius());
       nextBound += std::max(kSweepsPerBound, sweeps / kBoundShare);
     }
-    const double gap = sweeper.best().radius() / lowerRadius - 1;
+    const double gap = std::max(0.0, sweeper.best().radius() / lowerRadius - 1);
     control.report(start.iterations++, gap);
     if (gap <= tolerance) break;
     if (gap < gapToBeat) {

@@ -43,12 +43,6 @@ int pairsWanted(const Program& program, int working) {
                   working / 2);
 }
 
-double workAllowed(int rows, double gap) {
-  const double digits = -std::log10(gap);
-  return std::max(kWorkPerCubedRow * std::pow(rows, 3), kLeastWork) *
-         std::max(1.0, 1 + digits - kUnpaidDigits);
-}
-
 double gapOf(const Solution& solution) {
   return std::max(0.0, radiusOf(solution.iterate.square) / solution.lowerRadius - 1);
 }
@@ -65,8 +59,8 @@ Solution startAtCentre(const Program& program, ConstView S) {
   return {std::move(iterate), std::sqrt(S.cols / longest)};
 }
 
-// Steps until the gap is closed, the steps stall, or the stepper runs out of work.
-void runNewton(const Program& program, Stepper& stepper, double tolerance, bool limited,
+// Steps until the gap is closed, the steps stall, or they have used their allowance of work.
+void runNewton(const Program& program, Stepper& stepper, double tolerance, double allowance,
                Solution& solution, const Control& control) {
   auto& [iterate, lowerRadius, iterations] = solution;
   WhitenedRows rows;
@@ -88,7 +82,7 @@ void runNewton(const Program& program, Stepper& stepper, double tolerance, bool 
       radiusToBeat = kRadiusProgress * radius;
       idle = 0;
     }
-    if (limited) stepper.limitWork(workAllowed(program.rows(), gap));
+    stepper.limitWork(allowance * std::max(1.0, 1 - std::log10(gap) - kUnpaidDigits));
     if (!stepper.advance(iterate, rows, prices.entering)) return;
   }
 }
@@ -109,8 +103,8 @@ void runSweeps(const Program& program, double tolerance, Solution& solution,
 Output newton(const Input& input, const Control& control) {
   const ConstView S = input.matrix("S");
   require(S.cols > 0 && S.rows > S.cols, "A bounded polytope has more rows than columns.");
-  const Solution solution =
-      solve(S, input.number("tolerance"), input.number("memoryBytes"), control);
+  const Solution solution = solve(S, input.number("tolerance"), input.number("memoryBytes"),
+                                  control, input.number("newtonShare", 1));
   const Iterate& iterate = solution.iterate;
   const Square& square = iterate.square;
   std::vector<int32_t> pairs;
@@ -132,12 +126,15 @@ const Registration kNewton("newton", newton);
 
 }  // namespace
 
-Solution solve(ConstView S, double tolerance, double memoryBytes, const Control& control) {
+Solution solve(ConstView S, double tolerance, double memoryBytes, const Control& control,
+               double newtonShare) {
   const Program program(S);
   Solution solution = startAtCentre(program, S);
   const bool canSweep = dense::bytesNeeded(S.rows, S.cols) < memoryBytes;
+  const double allowance = std::max(kWorkPerCubedRow * std::pow(S.rows, 3), kLeastWork);
   Stepper stepper(program, memoryBytes, control);
-  runNewton(program, stepper, tolerance, canSweep, solution, control);
+  runNewton(program, stepper, tolerance, canSweep ? newtonShare * allowance : INFINITY, solution,
+            control);
 
   const double gap = gapOf(solution);
   if (gap <= tolerance || !canSweep || control.shouldStop()) return solution;

@@ -5,7 +5,13 @@ import { runKernel } from "../../runtime/run-kernel.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {
-    newton(input: { S: Matrix; tolerance: number; memoryBytes: number }): NewtonSolution;
+    newton(input: {
+      S: Matrix;
+      tolerance: number;
+      memoryBytes: number;
+      /** Scales the work allowed to Newton's method before sweeps take over. The default is 1. */
+      newtonShare?: number;
+    }): NewtonSolution;
   }
 }
 
