@@ -17,7 +17,8 @@ constexpr double kMostPivots = 2000;
 
 }  // namespace
 
-Dictionary::Dictionary(const SparseRows& S, Span<double> t, double noise, const Control& control)
+Dictionary::Dictionary(const SparseRows& S, Span<double> t, Span<double> sideTerms, double noise,
+                       const Control& control)
     : lines_(S.rows),
       liveLines_(S.rows),
       variables_(S.cols),
@@ -31,11 +32,16 @@ Dictionary::Dictionary(const SparseRows& S, Span<double> t, double noise, const 
       order_(S.cols),
       noise_(noise),
       control_(&control) {
+  require(t.size == static_cast<size_t>(S.rows) && sideTerms.size == t.size,
+          "S and t do not match.");
   for (int k = 0; k < S.cols; ++k) variables_[k] = S.rows + k;
   for (int i = 0; i < S.rows; ++i) {
     Line& line = lines_[i];
     line.variable = i;
     line.constant = fromData(t[i]);
+    for (int k = 0; k < kChanges; ++k) {
+      line.constant.change[k] += sideTerms[i] * (2 * nextUniform(random_) - 1);
+    }
     for (int e = S.start[i]; e < S.start[i + 1]; ++e) {
       if (S.value[e] == 0) continue;
       line.columns.push_back(S.column[e]);
@@ -156,10 +162,12 @@ LOEWNER_VECTORISED void Dictionary::substitute(const Line& source, const Cell& c
   work_ += source.size() + line.size() / 8;
 
   const bool moved = source.constant.high() != 0;
-  if (moved) line.constant = addProduct(line.constant, factor, source.constant);
-  if (moved && isNoise(line.constant, noise_)) line.constant = {};
+  line.constant = addProduct(line.constant, factor, source.constant);
+  const bool snapped = line.constant.high() != 0 && isNoise(line.constant, noise_);
+  cancelled_ |= snapped;
+  if (snapped || (moved && line.constant.high() == 0)) line.constant = {};
   line.shift += factor.high() * source.shift;
-  if (line.constant.high() == 0 && (moved || !(line.shift > 0))) renewShift(cell.line);
+  if (line.constant.high() == 0 && (moved || snapped || !(line.shift > 0))) renewShift(cell.line);
 }
 
 void Dictionary::pivot(int i, const Column& column, bool keepColumn) {

@@ -53,7 +53,9 @@ struct Interrupted {};
 class Dictionary {
  public:
   // The slacks t − S x as functions of x. Numbers below `noise` times their terms are zero.
-  Dictionary(const SparseRows& S, Span<double> t, double noise, const Control& control);
+  // Each side carries the rounding of terms of the size `sideTerms` besides its own.
+  Dictionary(const SparseRows& S, Span<double> t, Span<double> sideTerms, double noise,
+             const Control& control);
 
   int height() const { return static_cast<int>(lines_.size()); }
   int width() const { return static_cast<int>(variables_.size()); }

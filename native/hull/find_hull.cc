@@ -13,10 +13,12 @@ class HullSearch {
  public:
   HullSearch(const Input& input, const Control& control)
       : input_(input),
-        control_(control),
         S_(readSparse(input, "S")),
         inequalities_(static_cast<int>(input.number("inequalityCount"))),
-        dictionary_(S_, sides(), input.number("noise"), control) {}
+        dictionary_(S_, input.vector("t"), input.vector("sideTerms"), input.number("noise"),
+                    control) {
+    require(inequalities_ >= 0 && inequalities_ <= S_.rows, "There are not so many rows.");
+  }
 
   Output run() {
     if (!eliminateEqualities()) return conflict();
@@ -35,14 +37,6 @@ class HullSearch {
   }
 
  private:
-  Span<double> sides() const {
-    const Span<double> t = input_.vector("t");
-    require(
-        t.size == static_cast<size_t>(S_.rows) && inequalities_ >= 0 && inequalities_ <= S_.rows,
-        "S and t do not match.");
-    return t;
-  }
-
   bool isCoordinate(int variable) const { return variable >= S_.rows; }
 
   // Solves each equality for one coordinate, the shortest first. False if one reads 0 = 1.
@@ -177,7 +171,6 @@ class HullSearch {
   }
 
   const Input& input_;
-  const Control& control_;
   const SparseRows S_;
   const int inequalities_;
   Dictionary dictionary_;

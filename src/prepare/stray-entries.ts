@@ -34,7 +34,7 @@ export function withoutStrayEntries(system: SparseRows): SparseRows {
 }
 
 /** The largest bound that a row of its own puts on each coordinate, or else 1. */
-export function boundSizes({ S, t }: SparseRows): Float64Array {
+function boundSizes({ S, t }: SparseRows): Float64Array {
   const sizes = new Float64Array(S.cols);
   for (let i = 0; i < S.rows; i++) {
     const e = S.start[i];

@@ -4,27 +4,18 @@
 import { type Context, secondsLeft, unlessTimeout } from "../core/context.js";
 import type { LoewnerError } from "../core/errors.js";
 import { FLAT } from "../core/tolerances.js";
-import { appendColumn, column, identity, type Matrix, scale, submatrix } from "../linalg/matrix.js";
-import { isMostlyZero, selectSparseRows, termSizes } from "../linalg/sparse.js";
-import { chooseFree, frameSlacks, type WideMatrix } from "../linalg/wide.js";
+import { isMostlyZero, termSizes } from "../linalg/sparse.js";
 import { allRows, type Body, pickRows, type Rows, type SparseRows } from "../sets/normal-form.js";
-import { findCentre } from "../solvers/kernels/centre.js";
 import {
   findHull,
   type Hull,
   type HullSettings,
   type HullVerdict,
 } from "../solvers/kernels/hull.js";
+import { centreInHull } from "./centre-in-hull.js";
 import { untilCutoff } from "./clock.js";
 import { emptyError, tooThinError, unboundedError } from "./diagnosis.js";
-import {
-  cancellationsOf,
-  type Flatness,
-  frameOnHull,
-  independent,
-  roundedFrame,
-  widthLeftBy,
-} from "./flatness.js";
+import { cancellationsOf, type Flatness, roundedFrame, widthLeftBy } from "./flatness.js";
 import { type Frame, type RoundRows, rowsInWideFrame } from "./frame.js";
 import { withoutStrayEntries } from "./stray-entries.js";
 
@@ -33,6 +24,8 @@ import { withoutStrayEntries } from "./stray-entries.js";
  * granted only to a set that would otherwise be empty, or too thin to hold a point.
  */
 const NOISE_LEVELS = [1e-14, 3e-13];
+/** With this share of its terms, the second level takes a side's rounding to be just above the first. */
+const SIDE_SHARE = 0.1;
 /** Above this many operations for one pass of pivots, a dense polytope first tries to do without. */
 const DEAR_PIVOTS = 1e6;
 /** The share of the time left that the search for redundant rows may take. */
@@ -54,19 +47,29 @@ export async function frameWithinHull(
   const system = allRows({ inequalities, equalities: body.equalities });
   const tidied = withoutStrayEntries(system);
   const inequalityCount = inequalities.t.length;
+  const lasting = untilCutoff(context);
+  let sideTerms: Float64Array = new Float64Array(system.t.length);
+  let sliver: (HullFrame & RoundRows) | undefined;
   let failure: LoewnerError | undefined;
-  for (const { rows, ...attempt } of attempts(body, system, tidied, seeksRedundant)) {
-    const found = await searchHull(rows, { ...attempt, inequalityCount }, context);
+  for (const { rows, noise, depth } of attempts(body, system, tidied, seeksRedundant)) {
+    const found = await searchHull(rows, { noise, depth, sideTerms, inequalityCount }, context);
     if (found?.verdict === "found") {
-      const frame = await centreInHull(system, found, attempt.depth, untilCutoff(context));
-      if (frame) return frame;
+      const { frame, terms } = await frameOf(system, found, lasting);
+      // With no search for hidden equalities, any slack that rounding could explain is a sign of one.
+      const doubt = depth === "stated" ? FLAT : noise;
+      if (frame?.slacks.every((slack, k) => slack > doubt * terms[found.facets[k]])) return frame;
+      if (depth === "stated") continue;
+      // A side near zero can be what is left of terms as large as those around the centre.
+      sideTerms = terms.map((size) => SIDE_SHARE * size);
+      if (frame?.slacks.every((slack) => slack > 0)) sliver ??= frame;
     } else if (found?.verdict === "empty") {
-      failure = await emptyError(body, rows, found, untilCutoff(context));
+      failure = await emptyError(body, rows, found, lasting);
     } else if (found) {
-      failure = await unboundedError(body, rows, found.rows, untilCutoff(context));
+      failure = await unboundedError(body, rows, found.rows, lasting);
       if (tidied === system) break;
     }
   }
+  if (sliver) return sliver;
   throw failure ?? tooThinError(body);
 }
 
@@ -106,49 +109,21 @@ async function searchHull(
   return findHull(rows, { ...settings, searchSeconds: 0 }, untilCutoff(context));
 }
 
-async function centreInHull(
+/** The frame at the centre if there is one, and the size of each row's terms there. */
+async function frameOf(
   system: SparseRows,
   hull: Hull,
-  depth: HullSettings["depth"],
   context: Context,
-): Promise<(HullFrame & RoundRows) | undefined> {
+): Promise<{ frame?: HullFrame & RoundRows; terms: Float64Array }> {
   const hullRows = Array.from(hull.rows).sort((i, j) => i - j);
   const facets = pickRows(system, hull.facets);
-  const centred = await centreInFreeCoordinates(system, hullRows, facets, context);
-  if (!centred) return undefined;
-  const { free, L } = centred;
-  const frame = {
-    ...roundedFrame(L),
-    rowIndex: Array.from(hull.facets),
-    ...rowsInWideFrame(facets, L),
-  };
-  // With no search for hidden equalities, a slack that rounding could explain is a sign of one.
-  const doubt = depth === "stated" ? FLAT : 0;
-  const terms = termSizes(facets.S, frame.origin);
-  if (!frame.slacks.every((slack, k) => slack > doubt * terms[k])) return undefined;
-  if (hullRows.length === 0) return frame;
+  const { free, sizes, L } = await centreInHull(system, hullRows, facets, context);
+  const terms = termSizes(system.S, sizes).map((size) => (Number.isFinite(size) ? size : 0));
+  if (!L) return { terms };
+  const rowIndex = Array.from(hull.facets);
+  const frame = { ...roundedFrame(L), ...rowsInWideFrame(facets, L), rowIndex };
+  if (hullRows.length === 0) return { frame, terms };
   const cancellations = await cancellationsOf(system, hull, free, context);
   const widthLeft = widthLeftBy(system, hull, cancellations, L);
-  return { ...frame, flatness: { free, hullRows, cancellations, widthLeft } };
-}
-
-/** The frame [basis origin] at the analytic centre. */
-async function centreInFreeCoordinates(
-  system: SparseRows,
-  hullRows: number[],
-  facets: SparseRows,
-  context: Context,
-): Promise<{ free: number[]; L: WideMatrix } | undefined> {
-  const tight = selectSparseRows(system.S, hullRows);
-  const sizes = new Float64Array(tight.cols).fill(1);
-  const free = independent(await chooseFree(tight, sizes, context));
-  const rank = free.length;
-  const onHull = (known: Matrix): Promise<WideMatrix> =>
-    frameOnHull(system, { free, hullRows }, known, context);
-  const plain = await onHull(appendColumn(identity(rank), new Float64Array(rank)));
-  if (rank === 0) return { free, L: plain };
-  const slacks = frameSlacks(facets, plain).mid;
-  const S = scale(submatrix(slacks, 0, 0, slacks.rows, rank), -1);
-  const centre = await findCentre({ S, t: column(slacks, rank) }, context);
-  return centre && { free, L: await onHull(appendColumn(centre.basis, centre.origin)) };
+  return { frame: { ...frame, flatness: { free, hullRows, cancellations, widthLeft } }, terms };
 }

@@ -6,7 +6,7 @@ import type { FrameBall } from "./barrier.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {
-    centre(input: { S: Matrix; t: Float64Array }): Centre & { found: boolean };
+    centre(input: { S: Matrix; t: Float64Array }): CentreSearch;
     ballFrame(input: Pick<Ball, "Q" | "q" | "center">): BallFrame | { origin?: undefined };
   }
 }
@@ -20,6 +20,9 @@ export interface Centre {
   slacks: Float64Array;
 }
 
+/** A search that fails leaves its last point. */
+type CentreSearch = (Centre & { found: true }) | { found: false; origin: Float64Array };
+
 /** With x = origin + basis·v, an ellipsoid is ‖Q v + q‖ ≤ 1, where 2QᵀQ = I and q = 0 but for rounding. */
 export interface BallFrame extends FrameBall {
   origin: Float64Array;
@@ -31,9 +34,17 @@ const NOTICEABLE_WORK = 1e8;
 
 /** Nothing when S x ≤ t looks empty, flat or unbounded. */
 export async function findCentre(
-  { S, t }: { S: Matrix; t: Float64Array },
+  polytope: { S: Matrix; t: Float64Array },
   context: Context,
 ): Promise<Centre | undefined> {
+  const result = await seekCentre(polytope, context);
+  return result.found ? result : undefined;
+}
+
+export async function seekCentre(
+  { S, t }: { S: Matrix; t: Float64Array },
+  context: Context,
+): Promise<CentreSearch> {
   const work = 15 * S.rows * (S.cols + 5) ** 2;
   const result = await runKernel(
     "centre",
@@ -44,7 +55,7 @@ export async function findCentre(
   if (result.found) return result;
   throwIfAborted(context);
   if (secondsLeft(context) <= 0) throw timeoutError(context);
-  return undefined;
+  return result;
 }
 
 /** Nothing unless Q is square and well conditioned. */

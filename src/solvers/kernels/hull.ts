@@ -15,6 +15,8 @@ export interface HullSettings {
   inequalityCount: number;
   /** The relative error that the data may have. */
   noise: number;
+  /** For each row, the size of further terms whose rounding its side may carry. */
+  sideTerms: Float64Array;
   /**
    * How far to go: to the hull of the stated equalities, with no simplex steps; to the true hull;
    * to leaving out parallel rows too; or on to a search for all redundant rows, while that pays.
