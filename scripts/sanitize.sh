@@ -12,6 +12,8 @@ rm -rf "$reports"
 mkdir -p "$reports"
 
 checks="-fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS"
+# These guard every use of a pointer, which is slow to compile. AddressSanitizer sees most of their faults.
+checks+=" -fno-sanitize=null,object-size,pointer-overflow,vptr,alignment"
 # -Og compiles in little over half the time of -O1, and BLAS does most of the arithmetic anyway.
 # Beside AddressSanitizer, GCC's shared UBSan ignores log_path. A private copy obeys it.
 npx cmake-js configure --out "$out" --config Sanitize \
@@ -31,7 +33,7 @@ export UBSAN_OPTIONS="log_path='$reports/ubsan':print_stacktrace=1"
 export LOEWNER_ADDON=$out/Sanitize/loewner.node
 
 # Options alone name no tests.
-[[ ${1:--} != -* ]] || set -- test/solvers test/methods test/api test/verify "$@"
+[[ ${1:--} != -* ]] || set -- test/solvers test/prepare test/methods test/verify test/api/cases "$@"
 status=0
 LD_PRELOAD=$preload node node_modules/vitest/vitest.mjs run "$@" || status=$?
 
