@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/error.h"
-#include "core/parallel.h"
 #include "linalg/blas.h"
 
 namespace loewner {
@@ -11,12 +9,11 @@ namespace {
 
 // An edge whose cosine with the direction is below this is level.
 constexpr double kLevelCosine = 1e-12;
-// A multiplier below this share of its direction is what rounding left of a zero.
-constexpr double kLevelMultiplier = 1e-14;
 // A neighbour must be farther by this share of the squared distance, so that ties cannot cycle.
 constexpr double kRealGain = 1e-10;
-// A dictionary is computed afresh after a pivot with more growth, or after this many a dimension.
-constexpr double kLargestGrowth = 1e5;
+// A dictionary is computed afresh before a pivot below this share of its largest term so far, which
+// could be rounding error, and after this many pivots a dimension.
+constexpr double kLeastPivot = 1e-13;
 constexpr int kPivotsPerLoad = 8;
 // The most that a slack may fall below zero.
 constexpr double kLargestViolation = 1e-9;
@@ -28,6 +25,7 @@ bool Climber::enter(const double* direction) {
   const int K = here_.dimension();
   here_ = origin_;
   pivotsSinceLoad_ = 0;
+  growth_ = 0;
   for (int k = 0; k < K; ++k) {
     const int edge = steepestEdge(direction, true);
     if (edge < 0) return false;
@@ -39,6 +37,7 @@ bool Climber::enter(const double* direction) {
 
 bool Climber::load(const Basis& basis) {
   pivotsSinceLoad_ = 0;
+  growth_ = 0;
   return here_.load(origin_, basis);
 }
 
@@ -109,53 +108,15 @@ bool Climber::follow(int edge) {
   here_.invertSlacks(inverses_);
   const int row = here_.blockingRow(edge, inverses_);
   if (row < 0) return false;
+  const bool isStale = std::abs(here_.rate(edge, row)) < kLeastPivot * growth_ ||
+                       pivotsSinceLoad_ == kPivotsPerLoad * here_.dimension();
+  if (isStale && !entering) return load(here_.basis());
   const double growth = here_.pivot(here_, edge, row);
-  if (entering) return std::isfinite(growth);
-  const bool fresh = ++pivotsSinceLoad_ < kPivotsPerLoad * here_.dimension();
-  return (fresh && growth < kLargestGrowth) || load(here_.basis());
+  if (!entering) ++pivotsSinceLoad_, growth_ = std::max(growth_, growth);
+  return std::isfinite(growth);
 }
 
 // Far more than any path needs; it ends a cycle that rounding has made.
 int Climber::mostPivots() const { return 1000 + 50 * here_.dimension() + here_.rows(); }
-
-LinearOptima maximiseLinear(ConstView S, ConstView directions, const Control& control) {
-  const int K = S.cols, count = directions.rows, shares = std::min(control.threads(), count);
-  const Ellipsoid frame = unitBall(K);
-  Matrix points(count, K), multipliers(count, S.rows);
-  std::vector<char> solved(count);
-  const auto firstUnsolved = [&] { return std::find(solved.begin(), solved.end(), 0); };
-  for (std::size_t attempt = 0; firstUnsolved() != solved.end(); ++attempt) {
-    if (control.shouldStop()) break;
-    if (attempt == std::size(kPrecisions)) {
-      throw Error("SOLVER_FAILED", "A linear program is unbounded or lost to rounding.");
-    }
-    const Dictionary origin(S, frame, kPrecisions[attempt], attempt);
-    parallelFor(shares, shares, [&](int share, int) {
-      Climber climber(origin, control);
-      Vector direction(K);
-      bool warm = false;
-      const auto firstOf = [&](int64_t part) { return part * count / shares; };
-      for (int i = firstOf(share); i < firstOf(share + 1) && !control.shouldStop(); ++i) {
-        if (solved[i]) continue;
-        // Scaled so that its square neither overflows nor vanishes.
-        double largest = std::numeric_limits<double>::min();
-        for (int k = 0; k < K; ++k) largest = std::max(largest, std::abs(directions(i, k)));
-        for (int k = 0; k < K; ++k) direction[k] = directions(i, k) / largest;
-        warm = (warm || climber.enter(direction.data())) && climber.maximise(direction.data());
-        if (!(solved[i] = warm)) continue;
-        const Dictionary& here = climber.here();
-        std::copy_n(here.point(), K, points.row(i));
-        for (int edge = 0; edge < K; ++edge) {
-          const double fall = -dot(here.direction(edge), directions.row(i), K);
-          multipliers(i, here.basis()[edge]) = fall > kLevelMultiplier * largest ? fall : 0;
-        }
-      }
-    });
-  }
-  points.reshape(firstUnsolved() - solved.begin(), K);
-  multipliers.reshape(points.rows, S.rows);
-  drawInside(S, points);
-  return {std::move(points), std::move(multipliers)};
-}
 
 }  // namespace loewner

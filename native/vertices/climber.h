@@ -27,6 +27,7 @@ class Climber {
  private:
   int steepestEdge(const double* direction, bool free) const;
   int edgeToFarthestNeighbour();
+  // Pivots, or else computes the dictionary afresh so that the caller chooses again.
   bool follow(int edge);
   int mostPivots() const;
 
@@ -35,16 +36,8 @@ class Climber {
   Dictionary here_;
   Vector inverses_;
   int pivotsSinceLoad_ = 0;
+  double growth_ = 0;  // The largest term that those added to an entry.
   std::size_t workSinceClock_ = 0;
 };
-
-// Row i of the points maximises row i of the directions over S v ≤ 1, and row i of the multipliers
-// is nonnegative and combines the rows of S into that direction.
-struct LinearOptima {
-  Matrix points, multipliers;
-};
-
-// It has fewer rows if the control stopped it.
-LinearOptima maximiseLinear(ConstView S, ConstView directions, const Control& control);
 
 }  // namespace loewner

@@ -1,10 +1,10 @@
 #include <atomic>
 
 #include "points/kernel_input.h"
-#include "vertices/climber.h"
 #include "vertices/enclose_vertices.h"
 #include "vertices/enumeration.h"
 #include "vertices/gauge.h"
+#include "vertices/linear_programs.h"
 
 namespace loewner {
 namespace {
