@@ -11,6 +11,8 @@ namespace {
 constexpr double kLevelCosine = 1e-12;
 // A neighbour must be farther by this share of the squared distance, so that ties cannot cycle.
 constexpr double kRealGain = 1e-10;
+// A row that an edge approaches more slowly, for its length, is parallel to it but for rounding.
+constexpr double kLeastApproach = 1e-10;
 // A dictionary is computed afresh before a pivot below this share of its largest term so far, which
 // could be rounding error, and after this many pivots a dimension.
 constexpr double kLeastPivot = 1e-13;
@@ -26,7 +28,7 @@ bool Climber::enter(const double* direction) {
   here_ = origin_;
   pivotsSinceLoad_ = 0;
   growth_ = 0;
-  for (int k = 0; k < K; ++k) {
+  while (std::count(here_.basis().begin(), here_.basis().end(), Dictionary::kFree) > 0) {
     const int edge = steepestEdge(direction, true);
     if (edge < 0) return false;
     if (dot(here_.direction(edge), direction, K) < 0) here_.reverse(edge);
@@ -104,15 +106,17 @@ bool Climber::follow(int edge) {
     if (control_.shouldStop()) return false;
     workSinceClock_ = 0;
   }
-  const bool entering = here_.basis()[edge] == Dictionary::kFree;
   here_.invertSlacks(inverses_);
-  const int row = here_.blockingRow(edge, inverses_);
+  const double* along = here_.direction(edge);
+  const double length = std::sqrt(dot(along, along, here_.dimension()));
+  const int row = here_.blockingRow(edge, inverses_, kLeastApproach * length);
   if (row < 0) return false;
   const bool isStale = std::abs(here_.rate(edge, row)) < kLeastPivot * growth_ ||
                        pivotsSinceLoad_ == kPivotsPerLoad * here_.dimension();
-  if (isStale && !entering) return load(here_.basis());
+  if (isStale) return load(here_.basis());
   const double growth = here_.pivot(here_, edge, row);
-  if (!entering) ++pivotsSinceLoad_, growth_ = std::max(growth_, growth);
+  ++pivotsSinceLoad_;
+  growth_ = std::max(growth_, growth);
   return std::isfinite(growth);
 }
 

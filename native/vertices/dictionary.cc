@@ -134,9 +134,9 @@ int Dictionary::invertSlacks(Vector& inverses, double tight) const {
   return invert(slacks(), slackWidth_, precision_.tie, tight, inverses.data());
 }
 
-int Dictionary::blockingRow(int edge, const Vector& inverses) const {
+int Dictionary::blockingRow(int edge, const Vector& inverses, double leastRate) const {
   return findBlocker(table_.row(edge), slacks(), table_.row(dimension() + 1), inverses.data(),
-                     slackWidth_, precision_.pivot);
+                     slackWidth_, std::max(precision_.pivot, leastRate));
 }
 
 double Dictionary::pivot(const Dictionary& from, int edge, int row) {
@@ -148,6 +148,7 @@ double Dictionary::pivot(const Dictionary& from, int edge, int row) {
 bool Dictionary::load(const Dictionary& origin, Basis basis) {
   const Dictionary* from = &origin;
   for (int row : basis) {
+    if (row == kFree) continue;
     int best = -1;
     double largest = 0;
     for (int edge = 0; edge < dimension(); ++edge) {

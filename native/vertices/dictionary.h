@@ -87,12 +87,13 @@ class Dictionary {
   // 1/slack, kept finite, for blockingRow. Returns the number of rows within `tight` of zero.
   int invertSlacks(Vector& inverses, double tight = 0) const;
   // The row at the other end of an edge, or −1 if it has no end.
-  int blockingRow(int edge, const Vector& inverses) const;
+  // Rates below `leastRate` count as zero, like those below the precision's.
+  int blockingRow(int edge, const Vector& inverses, double leastRate = 0) const;
 
   // Becomes `from`, which may be itself, moved along an edge until the row is tight.
   // Returns the largest term that this added to an entry, which scales its rounding error.
   double pivot(const Dictionary& from, int edge, int row);
-  // Computes a basis afresh. False if it is singular.
+  // Computes a basis afresh, which must have at least one row. False if it is singular.
   bool load(const Dictionary& origin, Basis basis);
   // Corrects the entries by their residuals, so that even tiny ones have correct digits.
   // The frame must be the unit ball.
