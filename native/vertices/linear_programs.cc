@@ -46,8 +46,9 @@ void readOptimum(ConstView S, const Dictionary& here, const Vector& direction, d
   }
 }
 
-// Rounding can make a multiplier of an ill-conditioned basis negative. Clipping it leaves a residual
-// as large, which a least-squares fit of the other rows takes up. Returns what is left of it.
+// Rounding can make a multiplier of an ill-conditioned basis negative. Clipping it leaves a
+// residual as large, which a least-squares fit of the other rows takes up. Returns what is left of
+// it.
 double clipMultipliers(ConstView S, Basis rows, const Vector& direction, double* multipliers) {
   for (int fit = 0;; ++fit) {
     const auto isClipped = [&](int j) { return !(multipliers[j] > kLeastMultiplier); };
@@ -100,8 +101,9 @@ LinearOptima maximiseLinear(ConstView S, ConstView directions, const Control& co
         const double size =
             std::max(largestMagnitude(directions.row(i), K), std::numeric_limits<double>::min());
         for (int k = 0; k < K; ++k) direction[k] = directions(i, k) / size;
-        solved[i] = warm = (warm || climber.enter(direction.data())) &&
-                           solve(S, climber, direction, points.view().slice(i, 1), multipliers.row(i));
+        solved[i] = warm =
+            (warm || climber.enter(direction.data())) &&
+            solve(S, climber, direction, points.view().slice(i, 1), multipliers.row(i));
         for (int j = 0; j < S.rows; ++j) multipliers(i, j) *= size;
       }
     });

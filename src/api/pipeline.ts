@@ -40,8 +40,9 @@ export async function solveSet(job: Job, context: Context): Promise<Result<Packe
 
 /** The search for redundant rows pays only for the methods that multiply rows. */
 export function prepareJob({ set, plan }: Job, context: Context): Promise<Problem> {
+  const isShadow = ["exact", "best"].includes(plan.method) && set.dimension <= 3;
   return prepare(set, context, {
-    seeksRedundant: !["inscribe", "smvie", "zrh"].includes(plan.method),
+    seeksRedundant: !isShadow && !["inscribe", "smvie", "zrh"].includes(plan.method),
   });
 }
 

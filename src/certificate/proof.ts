@@ -48,6 +48,8 @@ export interface PointWitness {
   weights: number[];
   /** Unless the set is one body: each point's piece, and for each summand a point or a row number. */
   sources?: { piece: number; summands: (number | number[])[] }[];
+  /** With a flat body: each point's v in its piece's frames, which doubles hold better than x. */
+  coordinates?: number[][];
 }
 
 export interface Certificate {

@@ -4,55 +4,63 @@ import { applyAffine } from "../linalg/lapack.js";
 import { addVectors, apply, range, row, toArray } from "../linalg/matrix.js";
 import type { Member, WeightedPoints } from "../methods/method.js";
 import type { Problem } from "../prepare/problem.js";
-import { noiseOf } from "../prepare/round-body.js";
+import { noiseOf, type RoundBody } from "../prepare/round-body.js";
 import { offsetChoices } from "../sets/normal-form.js";
 import type { PointWitness } from "./proof.js";
 
-/** Points move toward their body's centre by this many roundings, so that doubles show them inside it. */
-const RETREAT = 1;
 /** The kernels' vertices satisfy their rows to this accuracy at least. */
 const VERTEX_ERROR = 1e-10;
 
+interface Located {
+  point: number[];
+  summands: (number | number[])[];
+  coordinates: number[];
+}
+
 export function buildWitness(problem: Problem, { members, weights }: WeightedPoints): PointWitness {
   const kept = range(members.length).filter((k) => weights[k] > 0);
-  const shrink = new Map(
-    problem.bodies.map((body) => [body, 1 - VERTEX_ERROR - RETREAT * noiseOf(body)]),
+  // Points move toward their body's centre, so that rounding leaves them inside a solid one.
+  const shares = new Map(
+    problem.bodies.map((body) => [body, 1 - VERTEX_ERROR - (body.flatness ? 0 : noiseOf(body))]),
   );
-  const locate = ({
-    piece,
-    offset,
-    v,
-  }: Member): { point: number[]; summands: (number | number[])[] } => {
-    const choices = offsetChoices(problem.set.pieces[piece], offset);
-    const bodies = [...problem.pieces[piece].bodies];
-    let point: Float64Array = new Float64Array(problem.set.dimension);
-    let left = 0;
-    const summands = problem.set.pieces[piece].map(({ atom, maps }, k) => {
-      let x: Float64Array;
-      if (atom.kind === "cloud") {
-        x = row(atom.points, choices[k]);
-      } else {
-        const body = bodies.shift()!;
-        const own = v.subarray(left, (left += body.basis.cols));
-        x = applyAffine(
-          body.basis,
-          own.map((value) => shrink.get(body)! * value),
-          body.origin,
-        );
-      }
-      point = addVectors(
-        point,
-        maps.reduce((y, C) => apply(C, y), x),
-      );
-      return atom.kind === "cloud" ? choices[k] : toArray(x);
-    });
-    return { point: toArray(point), summands };
-  };
-  const located = kept.map((k) => locate(members[k]));
+  const located = kept.map((k) => locate(problem, members[k], shares));
   const sources = located.map(({ summands }, k) => ({ piece: members[kept[k]].piece, summands }));
+  const hasFlatBody = problem.bodies.some(({ flatness }) => flatness);
   return {
     points: located.map(({ point }) => point),
     weights: kept.map((k) => weights[k]),
     ...(!problem.direct && { sources }),
+    ...(hasFlatBody && { coordinates: located.map(({ coordinates }) => coordinates) }),
   };
+}
+
+function locate(
+  { set, pieces }: Problem,
+  { piece, offset, v }: Member,
+  shares: Map<RoundBody, number>,
+): Located {
+  const choices = offsetChoices(set.pieces[piece], offset);
+  const bodies = [...pieces[piece].bodies];
+  const coordinates: number[] = [];
+  let point: Float64Array = new Float64Array(set.dimension);
+  const summands = set.pieces[piece].map(({ atom, maps }, k) => {
+    let x: Float64Array;
+    if (atom.kind === "cloud") {
+      x = row(atom.points, choices[k]);
+    } else {
+      const body = bodies.shift()!;
+      const left = coordinates.length;
+      const own = v
+        .subarray(left, left + body.basis.cols)
+        .map((value) => shares.get(body)! * value);
+      coordinates.push(...own);
+      x = applyAffine(body.basis, own, body.origin);
+    }
+    point = addVectors(
+      point,
+      maps.reduce((y, C) => apply(C, y), x),
+    );
+    return atom.kind === "cloud" ? choices[k] : toArray(x);
+  });
+  return { point: toArray(point), summands, coordinates };
 }

@@ -1,7 +1,14 @@
 // Proves a lower bound: its points become true points of the set, and their spread bounds the radius.
 
 import { readNumber } from "../../core/input/values.js";
-import { applyTransposed, range, selectRows, sum, transpose } from "../../linalg/matrix.js";
+import {
+  applyTransposed,
+  range,
+  selectRows,
+  sum,
+  tabulate,
+  transpose,
+} from "../../linalg/matrix.js";
 import type { Body } from "../../sets/normal-form.js";
 import type { Arithmetic } from "../arithmetic.js";
 import type { Checker } from "../checker.js";
@@ -9,7 +16,8 @@ import type { Containment } from "../containment.js";
 import type { CheckedFrame } from "../hull/frame.js";
 import { DOUBLE_DOUBLES, DOUBLES, type Interval } from "../interval.js";
 import { demand } from "../refusal.js";
-import { membersNear } from "./members.js";
+import { membersAlong } from "./members.js";
+import { raysTo } from "./rays.js";
 import { provenSpread } from "./spread.js";
 import { PLACE, readWitness, type Traced } from "./witness.js";
 
@@ -72,7 +80,7 @@ async function prove(task: Containment, isEnough: (bound: Bound) => boolean): Pr
 /** Rows that each hold a point of the piece, unless `kept` is zero. */
 async function truePoints(
   math: Arithmetic<Interval>,
-  { piece, weights, summands }: Traced,
+  { piece, weights, summands, coordinates }: Traced,
   frames: Map<Body, CheckedFrame> | undefined,
   checker: Checker,
 ): Promise<{ strips: Interval[]; kept: number }> {
@@ -94,17 +102,21 @@ async function truePoints(
   for (let top = 0; top < weights.length; top += height) {
     const chosen = range(Math.min(height, weights.length - top)).map((i) => top + i);
     const images: Interval[] = [];
+    let left = 0;
     for (const [s, { atom, maps }] of piece.entries()) {
-      const points = selectRows(summands[s], chosen);
-      const members =
-        atom.kind === "body"
-          ? membersNear(math, atom, frames?.get(atom) ?? middles[s], points)
-          : { points, kept: 1 };
-      if (!members) return { strips, kept: 0 };
-      kept = Math.min(kept, members.kept);
-      images.push(
-        maps.reduce((x, C) => math.multiply(x, transpose(C)), members.points as Interval),
-      );
+      let points: Interval = selectRows(summands[s], chosen);
+      if (atom.kind === "body") {
+        const frame = frames?.get(atom);
+        const rank = frame?.rank ?? atom.dimension;
+        const v = tabulate(chosen.length, rank, (i, k) => coordinates[top + i]?.[left + k] ?? NaN);
+        const rays = raysTo(math, frame ?? middles[s], points, v);
+        const members = membersAlong(math, atom, rays);
+        if (!members) return { strips, kept: 0 };
+        kept = Math.min(kept, members.kept);
+        points = members.points;
+        left += rank;
+      }
+      images.push(maps.reduce((x, C) => math.multiply(x, transpose(C)), points));
     }
     strips.push(images.reduce((x, y) => math.add(x, y, 1)));
     await checker.pause();

@@ -2,28 +2,20 @@
 // point until it is proven inside, so the bound pays for every doubt.
 
 import { DEPENDENT } from "../../core/tolerances.js";
-import { pivotedLq, solveLower, transposeTimes } from "../../linalg/lapack.js";
 import {
   asColumn,
   at,
   columnMaxAbs,
   identity,
   largest,
-  type Matrix,
   maxAbs,
   range,
   row,
-  selectRows,
-  shiftRows,
-  submatrix,
-  tabulate,
   transpose,
 } from "../../linalg/matrix.js";
 import { termSizes } from "../../linalg/sparse.js";
 import { allRows, type Ball, type Body } from "../../sets/normal-form.js";
 import { type Arithmetic, multiplyAny, pickRows } from "../arithmetic.js";
-import { positionIn } from "../frames.js";
-import type { CheckedFrame } from "../hull/frame.js";
 import {
   DOUBLE_DOUBLES,
   errorBounds,
@@ -32,13 +24,7 @@ import {
   roundUp,
   rowNormBounds,
 } from "../interval.js";
-import { columnsOf, lastColumn } from "../vertices/polytope.js";
-
-/** The points origin + θ·step for 0 ≤ θ ≤ 1, with a column for each step. */
-interface Rays {
-  origin: Interval;
-  steps: Interval;
-}
+import type { Rays } from "./rays.js";
 
 export interface Members {
   /** A row for each point. Some point of the body lies in each. */
@@ -47,24 +33,22 @@ export interface Members {
   kept: number;
 }
 
-/** Nothing if the inner point, which is the frame's origin or else `middle`, is not proven inside. */
-export function membersNear(
+/** Nothing if the rays' origin is not proven inside. */
+export function membersAlong(
   math: Arithmetic<Interval>,
   body: Body,
-  inner: CheckedFrame | Float64Array,
-  points: Matrix,
+  rays: Rays,
 ): Members | undefined {
-  const frame = inner instanceof Float64Array || !inner.flat ? undefined : inner;
-  const rays = frame ? raysInHull(math, frame, points) : raysFrom(originOf(inner), points);
+  const count = rays.steps.cols;
   const limits = [
-    sharesWithinRows(math, body, rays, frame),
+    sharesWithinRows(math, body, rays),
     ...body.balls.map((ball) => sharesWithinBall(math, ball, rays)),
   ];
-  const shares = range(points.rows).map((i) => Math.min(...limits.map((limit) => limit[i])));
+  const shares = range(count).map((i) => Math.min(...limits.map((limit) => limit[i])));
   if (!shares.every((share) => share >= 0)) return undefined;
-  const steps = pickRows(math, math.transpose(rays.steps), range(points.rows), shares);
+  const steps = pickRows(math, math.transpose(rays.steps), range(count), shares);
   return {
-    points: math.add(steps, repeated(math.transpose(rays.origin), points.rows), 1),
+    points: math.add(steps, repeated(math.transpose(rays.origin), count), 1),
     kept: shares.reduce((a, b) => Math.min(a, b), 1),
   };
 }
@@ -73,36 +57,8 @@ export function repeated(oneRow: Interval, count: number): Interval {
   return DOUBLE_DOUBLES.select(oneRow, new Int32Array(count));
 }
 
-function originOf(inner: CheckedFrame | Float64Array): Float64Array {
-  return inner instanceof Float64Array ? inner : lastColumn(inner.high).data;
-}
-
-function raysFrom(origin: Float64Array, points: Matrix): Rays {
-  return { origin: asColumn(origin), steps: transpose(shiftRows(points, origin, -1)) };
-}
-
-/** Every v gives a point that satisfies the frame's `hullRows` exactly, so v needs no accuracy. */
-function raysInHull(math: Arithmetic<Interval>, frame: CheckedFrame, points: Matrix): Rays {
-  const { high, rank, free } = frame;
-  const L = positionIn(frame);
-  const origin = lastColumn(L);
-  if (rank === 0) return { origin, steps: tabulate(high.rows, points.rows, () => 0) };
-  const { order, L: lower, Q } = pivotedLq(submatrix(selectRows(high, free), 0, 0, rank, rank));
-  const offsets = selectRows(
-    raysFrom(origin.data, points).steps,
-    Array.from(order, (k) => free[k]),
-  );
-  const v = transposeTimes(Q, solveLower(lower, offsets));
-  return { origin, steps: math.multiply(columnsOf(L, 0, rank), v) };
-}
-
 /** A row with slack a at the origin, which a step lowers by d, holds up to θ = a/d. */
-function sharesWithinRows(
-  math: Arithmetic<Interval>,
-  body: Body,
-  rays: Rays,
-  frame: CheckedFrame | undefined,
-): Float64Array {
+function sharesWithinRows(math: Arithmetic<Interval>, body: Body, rays: Rays): Float64Array {
   const { S, t } = body.equalities.t.length > 0 ? allRows(body) : body.inequalities;
   const slacks = DOUBLE_DOUBLES.add(asColumn(t), multiplyAny(DOUBLE_DOUBLES, S, rays.origin), -1);
   const drops = multiplyAny(math, S, rays.steps);
@@ -118,7 +74,7 @@ function sharesWithinRows(
   const [ofStep, ofOrigin] = [spread, rays.origin.data.map((x, k) => Math.abs(x) + spread[k])].map(
     play,
   );
-  const exactRows = new Set(frame?.hullRows);
+  const exactRows = new Set(rays.hullRows);
 
   const shares = new Float64Array(drops.cols).fill(1);
   for (let j = 0; j < S.rows; j++) {
@@ -128,7 +84,7 @@ function sharesWithinRows(
     // A row that only repeats the hull's own, up to the rounding of its terms, is taken to hold.
     // In a solid body that leaves the rows of zeros.
     const miss = isEquality ? Math.abs(slacks.data[j]) : -slacks.data[j];
-    const isImplied = frame
+    const isImplied = rays.hullRows
       ? maxAbs(drop) <= ofStep(j, largest(dropError)) && miss <= ofOrigin(j, slackErrors[j])
       : lengths[j] === 0 && miss <= 0;
     if (isImplied) continue;

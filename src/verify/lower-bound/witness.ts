@@ -19,6 +19,8 @@ export interface Traced {
   weights: Float64Array;
   /** For each summand, a row for each point. */
   summands: Matrix[];
+  /** For each point, its v if the certificate gives it. */
+  coordinates: (Float64Array | undefined)[];
 }
 
 export function readWitness(set: NormalSet, certificate: Fields): Traced[] {
@@ -29,18 +31,23 @@ export function readWitness(set: NormalSet, certificate: Fields): Traced[] {
     weights.every((weight) => weight >= 0) && weights.some((weight) => weight > 0),
     `${PLACE} needs points with nonnegative weights.`,
   );
-  if (soleBody(set)) return [{ piece: set.pieces[0], weights, summands: [points] }];
+  const given = readList(witness.coordinates ?? [], `${PLACE}.coordinates`, "points");
+  const coordinates = range(points.rows).map((k) =>
+    k < given.length ? readVector(given[k], `${PLACE}.coordinates[${k}]`) : undefined,
+  );
+  if (soleBody(set)) return [{ piece: set.pieces[0], weights, summands: [points], coordinates }];
 
   const sources = readList(witness.sources, `${PLACE}.sources`, "sources");
-  const byPiece = new Map<Piece, { weight: number; summands: Float64Array[] }[]>();
+  const byPiece = new Map<Piece, { k: number; summands: Float64Array[] }[]>();
   for (const k of range(points.rows)) {
     const { piece, summands } = trace(set, row(points, k), sources[k], `${PLACE}.sources[${k}]`);
     if (!byPiece.has(piece)) byPiece.set(piece, []);
-    byPiece.get(piece)!.push({ weight: weights[k], summands });
+    byPiece.get(piece)!.push({ k, summands });
   }
   return Array.from(byPiece, ([piece, own]) => ({
     piece,
-    weights: Float64Array.from(own, ({ weight }) => weight),
+    weights: Float64Array.from(own, ({ k }) => weights[k]),
+    coordinates: own.map(({ k }) => coordinates[k]),
     summands: piece.map((_, s) => fromRows(own.map(({ summands }) => summands[s]))),
   }));
 }
