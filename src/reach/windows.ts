@@ -22,7 +22,7 @@ export class Windows {
     private readonly stock: Stock,
     private readonly constant: boolean,
   ) {
-    this.mostPoints = WINDOW_WORK / Math.max(2, stock.dimension) ** 2;
+    this.mostPoints = Math.max(1, WINDOW_WORK / Math.max(2, stock.dimension) ** 2);
   }
 
   get terms(): Term[] {
