@@ -11,15 +11,8 @@ import type { Attempt } from "../exact/corners.js";
 import { boundedCopositive, higher, tryExact } from "../exact/exact.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
 import { hasBalls, isCloud, isEllipsoid, isPolytope } from "../../prepare/kinds.js";
-import {
-  type Enclosure,
-  type Method,
-  type Settings,
-  type WeightedPoints,
-  wantsSdp,
-} from "../method.js";
-import { splitByNewton } from "./split-newton.js";
-import { splitBySdp } from "./split-sdp.js";
+import type { Enclosure, Method, WeightedPoints } from "../method.js";
+import { split } from "./split.js";
 
 /** About as many vertices as two cores visit in the long attempt. */
 const FEASIBLE_VERTICES = 3e7;
@@ -37,7 +30,7 @@ export const best: Method = async (problem, settings, context) => {
     tryExact(problem, fine, attemptContext(problem, context), MOST_LISTED).catch(
       (error) => unlessFailure(error) ?? {},
     );
-  // Listing the vertices of a composed set is often quicker than its SDP.
+  // The vertices or the shadows of a composed set may settle it before anything else is solved.
   const listed =
     solved || hasBalls(problem) || isPolytope(problem) ? undefined : (await attempt()).enclosure;
   const isFinal = (found: Enclosure): boolean =>
@@ -73,18 +66,6 @@ function attemptContext(problem: Problem, context: Context): Context {
     ({ rows }) => rows.cols === 0 || likelyVertices(rows) <= FEASIBLE_VERTICES,
   );
   return withAtMost(context, likely ? ATTEMPT_SECONDS.likely : ATTEMPT_SECONDS.unlikely);
-}
-
-function split(
-  problem: Problem,
-  start: Enclosure,
-  goal: number,
-  settings: Settings,
-  context: Context,
-): Promise<Enclosure | undefined> {
-  if (isPolytope(problem) && !wantsSdp(settings)) return splitByNewton(problem, goal, context);
-  if (settings.solver === "newton") return Promise.resolve(undefined);
-  return splitBySdp(problem, start, goal, settings, context);
 }
 
 /** An attempt to improve may fail or not fit. The answer so far still stands. */

@@ -1,1 +1,0 @@
-export { split as splitBySdp } from "./split.js";
