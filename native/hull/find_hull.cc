@@ -23,7 +23,7 @@ class HullSearch {
   Output run() {
     if (!eliminateEqualities()) return conflict();
     const std::string& depth = input_.text("depth");
-    if (depth == "stated") return removeConstantRows() ? hull({}) : conflict();
+    if (depth == "suspects") return searchSuspects();
     dictionary_.keepAsStart();
     eliminateCoordinates();
     if (!reachVertex()) return conflict();
@@ -39,6 +39,40 @@ class HullSearch {
  private:
   bool isCoordinate(int variable) const { return variable >= S_.rows; }
 
+  // What some rows prove among themselves holds for all. Other hidden equalities stay unseen.
+  Output searchSuspects() {
+    Dictionary all = dictionary_;
+    std::vector<char> isSuspect(inequalities_);
+    for (int j : input_.integers("suspects")) isSuspect.at(j) = true;
+    for (int j = 0; j < inequalities_; ++j) {
+      if (!isSuspect[j]) dictionary_.removeLine(j);
+    }
+    dictionary_.keepAsStart();
+    eliminateCoordinates();
+    if (!reachVertex()) return conflict();
+    const std::vector<TightGroup> groups = findTightRows(dictionary_);
+    dictionary_ = std::move(all);
+    for (const TightGroup& group : groups) {
+      for (int j : group.independent) eliminate(j);
+      dictionary_.removeLine(group.dependent);
+    }
+    if (removeConstantRows()) return hull(groups);
+    for (const TightGroup& group : groups) addToHull(group);
+    return conflict();
+  }
+
+  void addToHull(const TightGroup& group) {
+    hullRows_.insert(hullRows_.end(), group.independent.begin(), group.independent.end());
+  }
+
+  // Holds a line at zero by solving it for a coordinate.
+  void eliminate(int line) {
+    const int k = dictionary_.sparsestColumn(line);
+    if (k < 0) throw Interrupted{};
+    dictionary_.pivot(line, dictionary_.column(k), false);
+    dictionary_.removeLine(line);
+  }
+
   // Solves each equality for one coordinate, the shortest first. False if one reads 0 = 1.
   bool eliminateEqualities() {
     for (;;) {
@@ -52,9 +86,7 @@ class HullSearch {
       }
       if (shortest < 0) return true;
       hullRows_.push_back(shortest);
-      const int k = dictionary_.sparsestColumn(shortest);
-      dictionary_.pivot(shortest, dictionary_.column(k), false);
-      dictionary_.removeLine(shortest);
+      eliminate(shortest);
     }
   }
 
@@ -146,7 +178,7 @@ class HullSearch {
     Indices dependents, groupOf(hullRows_.size(), -1), facets;
     for (const TightGroup& group : groups) {
       if (group.independent.empty()) continue;
-      hullRows_.insert(hullRows_.end(), group.independent.begin(), group.independent.end());
+      addToHull(group);
       groupOf.resize(hullRows_.size(), static_cast<int>(dependents.size()));
       dependents.push_back(group.dependent);
     }

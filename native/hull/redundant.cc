@@ -14,6 +14,9 @@ constexpr double kLeastWork = 1e6, kMostWork = 1e9;
 // The search may try for this share of one step's operations, and earns more with each row removed.
 constexpr double kTrialShare = 0.02, kWorkPerSaving = 2;
 
+// With more rows than this to a dimension, the methods no longer look at every pair.
+constexpr double kTallest = 20;
+
 // The ratio c > 0 with b = c·a in every column, if there is one. `places` locates a's columns.
 std::optional<Noisy> ratioOf(const Line& a, const Line& b, const std::vector<int>& places,
                              double noise) {
@@ -158,7 +161,8 @@ void removeRedundantRows(Dictionary& dictionary, double seconds) {
   FacetSearch search(searched);
   // A step of the methods costs about rows² × rank, so each row removed saves 2 × rows × rank of
   // it.
-  const double rank = dictionary.liveColumns(), rows = rank + dictionary.liveLines();
+  const double rank = dictionary.liveColumns(),
+               rows = std::min(rank + dictionary.liveLines(), kTallest * rank);
   const auto pays = [&] {
     const double removed = dictionary.liveLines() - searched.liveLines();
     const double earned =

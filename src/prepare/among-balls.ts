@@ -8,7 +8,7 @@ import { centreOfRegion, findInterior } from "../solvers/kernels/barrier.js";
 import { conflictError, nameOf, tooThinError } from "./diagnosis.js";
 import type { Flatness } from "./flatness.js";
 import { ballInFrame, rowsInFrame } from "./frame.js";
-import type { HullFrame } from "./within-hull.js";
+import type { HullFrame } from "./hull-frame.js";
 
 /** |Q(x − center) + q| ≤ 1 in each entry. It is bounded in the same directions as the ball. */
 export function boxAround({ Q, q, center }: Ball): Rows {

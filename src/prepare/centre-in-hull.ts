@@ -16,8 +16,8 @@ import { frameOnHull, independent } from "./flatness.js";
 
 export interface CentreInHull {
   free: number[];
-  /** The size of each coordinate at the centre, or where the search for it ended. */
-  sizes: Float64Array;
+  /** The centre, or where the search for it ended. */
+  point: Float64Array;
   /** The frame [basis origin] at the analytic centre, if that was found. */
   L?: WideMatrix;
 }
@@ -43,7 +43,7 @@ export async function centreInHull(
   const ones = new Float64Array(tight.cols).fill(1);
   const first = await centreWith(independent(await chooseFree(tight, ones, context)));
   if (first.L) return first;
-  const sizes = first.sizes.map((size) => size || Number.MIN_VALUE);
+  const sizes = first.point.map((x) => Math.abs(x) || Number.MIN_VALUE);
   const free = await chooseFree(tight, sizes, context);
   return free?.some((k, place) => k !== first.free[place]) ? centreWith(free) : first;
 }
@@ -55,13 +55,13 @@ async function centreAlong(
   context: Context,
 ): Promise<CentreInHull> {
   const rank = free.length;
-  const sizesAt = ({ high }: WideMatrix): Float64Array => column(high, high.cols - 1).map(Math.abs);
+  const originOf = ({ high }: WideMatrix): Float64Array => column(high, high.cols - 1);
   const plain = await complete(appendColumn(identity(rank), new Float64Array(rank)));
-  if (rank === 0) return { free, sizes: sizesAt(plain), L: plain };
+  if (rank === 0) return { free, point: originOf(plain), L: plain };
   const slacks = frameSlacks(facets, plain).mid;
   const S = scale(submatrix(slacks, 0, 0, slacks.rows, rank), -1);
   const centre = await seekCentre({ S, t: column(slacks, rank) }, context);
-  if (!centre.found) return { free, sizes: sizesAt(await complete(asColumn(centre.origin))) };
+  if (!centre.found) return { free, point: originOf(await complete(asColumn(centre.origin))) };
   const L = await complete(appendColumn(centre.basis, centre.origin));
-  return { free, sizes: sizesAt(L), L };
+  return { free, point: originOf(L), L };
 }

@@ -21,7 +21,7 @@ import { spanOf } from "../linalg/span.js";
 import { magnitudesThrough } from "../sets/magnitude.js";
 import { allBodies, type Body, type NormalSet, type Piece, soleBody } from "../sets/normal-form.js";
 import { roundingMargin } from "../core/tolerances.js";
-import { type Frame } from "./frame.js";
+import type { Frame } from "./frame.js";
 import { noiseOf, type PrepareOptions, type RoundBody, roundBody } from "./round-body.js";
 
 /** The points linear·v + offset, for v in the product of the bodies and each row of `offsets`. */

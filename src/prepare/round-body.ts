@@ -12,19 +12,20 @@ import { dense, isMostlyZero, isSparse, termSizes } from "../linalg/sparse.js";
 import { allRows, type Body, pickRows, type Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { FrameBall } from "../solvers/kernels/barrier.js";
-import { type BallFrame, findBallFrame, findCentre } from "../solvers/kernels/centre.js";
+import { type BallFrame, findBallFrame, seekCentre } from "../solvers/kernels/centre.js";
 import { boxAround, centreAmongBalls } from "./among-balls.js";
 import { untilCutoff } from "./clock.js";
 import { tooThinError } from "./diagnosis.js";
 import { frameOnHull, freePart, roundedFrame } from "./flatness.js";
-import { ballInFrame, type RoundRows, rowsInFrame, rowsInWideFrame } from "./frame.js";
-import { frameWithinHull, type HullFrame } from "./within-hull.js";
+import { ballInFrame, rowsInFrame, rowsInWideFrame } from "./frame.js";
+import type { FramedRows, HullFrame } from "./hull-frame.js";
+import { frameWithinHull } from "./within-hull.js";
 
 /**
  * A body within its affine hull, as rows·v ≤ 1 and balls. The origin is its analytic centre, and the
  * unit ball its Dikin ellipsoid. Row k here is the caller's row `rowIndex[k]` over `slacks[k]`.
  */
-export interface RoundBody extends HullFrame, RoundRows {
+export interface RoundBody extends FramedRows {
   source: Body;
   balls: FrameBall[];
 }
@@ -47,9 +48,7 @@ export async function roundBody(
   const outer = body.balls.length
     ? stackSystems([body.inequalities, ...body.balls.map(boxAround)])
     : body.inequalities;
-  const frame =
-    (await plainFrame(body, outer, context)) ??
-    (await frameWithinHull(body, outer, seeksRedundant, context));
+  const frame = await frameOfRows(body, outer, seeksRedundant, context);
   if (body.balls.length === 0) return { source: body, ...frame, balls: [] };
   return withBalls(body, await centreAmongBalls(body, outer, frame, context), context);
 }
@@ -64,14 +63,19 @@ function loneBall(source: Body, { origin, basis, Q, q }: BallFrame): RoundBody {
 }
 
 /** Most dense polytopes are solid, and their centre shows it at less cost than any search. */
-async function plainFrame(
-  { equalities }: Body,
-  { S, t }: Rows,
+async function frameOfRows(
+  body: Body,
+  outer: Rows,
+  seeksRedundant: boolean,
   context: Context,
-): Promise<(HullFrame & RoundRows) | undefined> {
-  if (equalities.t.length > 0 || (isSparse(S) && isMostlyZero(S))) return undefined;
-  const centre = await findCentre({ S: dense(S), t }, untilCutoff(context));
-  if (!centre) return undefined;
+): Promise<FramedRows> {
+  const { S, t } = outer;
+  if (body.equalities.t.length > 0 || (isSparse(S) && isMostlyZero(S))) {
+    return frameWithinHull(body, outer, { seeksRedundant }, context);
+  }
+  const centre = await seekCentre({ S: dense(S), t }, untilCutoff(context));
+  if (!centre.found)
+    return frameWithinHull(body, outer, { seeksRedundant, near: centre.origin }, context);
   const { origin, basis, rows, slacks } = centre;
   return { origin, basis, rows, slacks, rowIndex: range(S.rows) };
 }

@@ -10,6 +10,12 @@ declare module "../../runtime/routines.js" {
   }
 }
 
+/**
+ * The relative errors granted to the data, in turn. Some fifty roundings keep thin sets solid. More are
+ * granted only to a set that would otherwise be empty, or too thin to hold a point.
+ */
+export const NOISE_LEVELS = [1e-14, 3e-13];
+
 export interface HullSettings {
   /** The rows after these are equalities. */
   inequalityCount: number;
@@ -18,10 +24,11 @@ export interface HullSettings {
   /** For each row, the size of further terms whose rounding its side may carry. */
   sideTerms: Float64Array;
   /**
-   * How far to go: to the hull of the stated equalities, with no simplex steps; to the true hull;
-   * to leaving out parallel rows too; or on to a search for all redundant rows, while that pays.
+   * How far to go: to the equalities that are stated or hidden among `suspects`; to the true hull; to
+   * leaving out parallel rows too; or on to a search for all redundant rows, while that pays.
    */
-  depth: "stated" | "hidden" | "parallel" | "redundant";
+  depth: "suspects" | "hidden" | "parallel" | "redundant";
+  suspects?: Int32Array;
   /** The most that the search for redundant rows may take. */
   searchSeconds: number;
 }
