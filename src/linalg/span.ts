@@ -18,7 +18,7 @@ import { RowSpace } from "./row-space.js";
 /** With smaller pivots a Gram matrix no longer tells thin from flat. */
 const SMALLEST_PIVOT = 1e-5;
 
-/** The reciprocal of a smaller unit would leave no room below overflow. */
+/** Units stay between this and its reciprocal, which leaves their sums room below overflow. */
 const SMALLEST_UNIT = 1e-280;
 
 export interface Span {
@@ -32,7 +32,7 @@ export interface Span {
 
 /** The span of the rows of `vectors`, whose k-th entries came from numbers up to `magnitudes[k]`. */
 export function spanOf(vectors: Matrix, magnitudes: Float64Array): Span {
-  if (!magnitudes.every(Number.isFinite)) {
+  if (!magnitudes.every((magnitude) => magnitude < 1 / SMALLEST_UNIT)) {
     throw new LoewnerError("UNSUPPORTED", "The set's coordinates overflow. Change the units.");
   }
   const units = magnitudes.map((magnitude) => Math.max(magnitude || 1, SMALLEST_UNIT));
