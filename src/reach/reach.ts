@@ -1,18 +1,29 @@
 import { type InscribeOptions, INSCRIBE_NAMES, readOptions } from "../api/options.js";
-import { type Result, RESULT_FORMAT } from "../api/result.js";
+import { finishResult, type Result, RESULT_FORMAT } from "../api/result.js";
 import type { TubeProof } from "../certificate/tube.js";
-import { createContext, isTimeout, throwIfAborted, whyOutOfTime } from "../core/context.js";
-import { asLoewnerError, asOwnFault, type ErrorCode, LoewnerError } from "../core/errors.js";
+import {
+  type Context,
+  createContext,
+  isTimeout,
+  throwIfAborted,
+  whyOutOfTime,
+} from "../core/context.js";
+import { type ErrorCode, LoewnerError } from "../core/errors.js";
 import { readChoice, readFlag, readObject } from "../core/input/fields.js";
 import { LIMITS, requireMemory } from "../core/limits.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { unpack } from "../ellipsoid/packed.js";
-import { type CheckedSystem, type ReachSystem, readSystem } from "../sets/read-system.js";
+import { runInPool } from "../runtime/pool/pool.js";
+import {
+  isLargeSystem,
+  type CheckedSystem,
+  type ReachSystem,
+  readSystem,
+} from "../sets/read-system.js";
 import type { Bounds } from "./bounds.js";
+import { follow, type Instalment } from "./follow.js";
 import { type Link, linkOf } from "./links.js";
 import { REACH_METHODS, type ReachMethod } from "./planner.js";
-import { Run } from "./run.js";
-import { type Step, Stepper } from "./stepper.js";
 
 export interface ReachOptions extends InscribeOptions {
   /** Default `best`. `copositive` is the paper's recursion. */
@@ -53,48 +64,68 @@ export async function reach(system: ReachSystem, options: ReachOptions = {}): Pr
   const { plan, run: limits } = readOptions(shared);
   const context = createContext(limits);
   throwIfAborted(context);
-  const run = new Run(requireRoom(readSystem(system)), plan, context, certified);
-  const { steps, output, dt } = run.system;
+  const checked = requireRoom(readSystem(system));
+  const { steps, output, dt } = checked;
+  const job = { plan, method, certified };
 
-  const stepper = new Stepper(method, run);
-  const [ellipsoids, bounds, links]: [Ellipsoid[], Bounds[], Link[]] = [[], [], []];
+  const tube = new Tube(certified, context);
+  const add = (instalment?: Instalment): void => instalment && tube.add(instalment);
   try {
-    for await (const step of takeSteps(stepper, run)) {
-      ellipsoids.push(new Ellipsoid(unpack(step.ellipsoid)));
-      if (step.bounds) bounds.push(step.bounds);
-      if (certified) links.push(linkOf(step));
-      context.onProgress?.({ stage: "reach", iteration: ellipsoids.length });
-    }
+    await (isLargeSystem(checked)
+      ? runInPool("reach/follow#followInChild", { system, job }, context, {
+          windsUp: true,
+          onOffer: add,
+        })
+      : follow(checked, job, context, add));
   } catch (error) {
+    const done = tube.ellipsoids.length;
     const isStuck = error instanceof LoewnerError && KEEP_EARLIER_STEPS.includes(error.code);
-    if (ellipsoids.length === 0 || !isStuck) throw error;
+    if (done === 0 || !isStuck) throw error;
     const cause = isTimeout(error) ? `${whyOutOfTime(context)}.` : error.message;
-    run.warnings.set(cause, `Stopped after step ${ellipsoids.length} of ${steps}. ${cause}`);
+    tube.warnings.push(`Stopped after step ${done} of ${steps}. ${cause}`);
   }
-  const lemmas = run.lemmaSets?.map((set, k) => ({ set, result: run.lemmas[k].result }));
   return {
     format: RESULT_FORMAT,
     method,
-    status: ellipsoids.length === steps ? "complete" : "truncated",
-    ellipsoids,
-    ...(output && { bounds }),
+    status: tube.ellipsoids.length === steps ? "complete" : "truncated",
+    ellipsoids: tube.ellipsoids,
+    ...(output && { bounds: tube.bounds }),
     ...(dt && { dt }),
     seconds: (performance.now() - start) / 1000,
-    warnings: [...run.warnings.values()],
-    proof: { lemmas: run.lemmas, steps: stepper.proofs },
-    ...(lemmas && { certificates: { steps: links, lemmas } }),
+    warnings: tube.warnings,
+    proof: tube.proof,
+    ...(certified && { certificates: tube.certificates }),
   };
 }
 
-async function* takeSteps(stepper: Stepper, run: Run): AsyncGenerator<Step> {
-  for (run.step = 0; run.step <= run.system.steps; run.step++) {
-    await run.pace.breathe();
-    const stage = run.system.stage(run.step);
-    // The stage has been read, so what goes wrong from here on is no flaw in the input's form.
-    const step = await stepper.advance(stage).catch((error: unknown) => {
-      throw asOwnFault(asLoewnerError(error));
+/** The result so far. */
+class Tube {
+  readonly ellipsoids: Ellipsoid[] = [];
+  readonly bounds: Bounds[] = [];
+  readonly warnings: string[] = [];
+  readonly proof: TubeProof<Result> = { lemmas: [], steps: [] };
+  readonly certificates: { steps: Link[]; lemmas: Link[] } = { steps: [], lemmas: [] };
+
+  constructor(
+    private readonly certified: boolean,
+    private readonly context: Context,
+  ) {}
+
+  add({ steps, proofs, lemmas, lemmaSets, warnings }: Instalment): void {
+    const { certified, certificates, ellipsoids } = this;
+    this.warnings.push(...warnings);
+    this.proof.steps.push(...proofs);
+    lemmas.forEach((lemma, k) => {
+      const result = finishResult(lemma.result);
+      this.proof.lemmas.push({ ...lemma, result });
+      if (certified) certificates.lemmas.push({ set: lemmaSets[k], result });
     });
-    if (step) yield step;
+    for (const step of steps) {
+      ellipsoids.push(new Ellipsoid(unpack(step.ellipsoid)));
+      if (step.bounds) this.bounds.push(step.bounds);
+      if (certified) certificates.steps.push(linkOf(step));
+      this.context.onProgress?.({ stage: "reach", iteration: ellipsoids.length });
+    }
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Plan } from "../api/options.js";
-import { finishResult, type Result } from "../api/result.js";
+import type { Result } from "../api/result.js";
 import { runJob } from "../api/within-limit.js";
 import type { Lemma } from "../certificate/tube.js";
 import { type Context, isTimeout } from "../core/context.js";
@@ -29,27 +29,32 @@ export function unlessUnsolved(error: unknown): undefined {
   throw error;
 }
 
+/** What a run has gathered for its result, besides the steps. */
+export interface News {
+  lemmas: Lemma<Result<PackedEllipsoid>>[];
+  /** Each lemma's set as a caller would write it, when the caller wants certificates. */
+  lemmaSets: SetInput[];
+  warnings: string[];
+}
+
 /** What the parts of one call share. */
 export class Run implements Lemmas {
   readonly pace: Pace;
   /** For the solves within a step, whose progress is not the call's. */
   readonly context: Context;
-  readonly lemmas: Lemma<Result>[] = [];
-  /** Each lemma's set as a caller would write it, when the caller wants certificates. */
-  readonly lemmaSets?: SetInput[];
-  readonly warnings = new Map<string, string>();
   step = 0;
+  private readonly news: News = { lemmas: [], lemmaSets: [], warnings: [] };
+  private readonly kindsOfWarning = new Set<string>();
   private readonly solved: { ellipsoid: PackedEllipsoid; posed?: Posed }[] = [];
 
   constructor(
     readonly system: CheckedSystem,
     readonly plan: Plan,
     context: Context,
-    certified: boolean,
+    readonly certified: boolean,
   ) {
     this.context = { ...context, onProgress: undefined };
     this.pace = new Pace(this.context);
-    if (certified) this.lemmaSets = [];
   }
 
   /** Encloses the set, and returns the new lemma's number. */
@@ -62,13 +67,14 @@ export class Run implements Lemmas {
     const result = await runJob({ set, plan }, this.context);
     for (const warning of result.warnings) this.warn(warning);
     this.solved.push({ ellipsoid: result.ellipsoid, posed });
-    this.lemmaSets?.push(input());
+    if (this.certified) this.news.lemmaSets.push(input());
     const stored = posed && {
       frame: toRows(transpose(posed.frame)),
       maps: posed.maps.map(toRows),
       origins: posed.origins.map(toArray),
     };
-    return this.lemmas.push({ result: finishResult(result), ...(stored && { posed: stored }) }) - 1;
+    this.news.lemmas.push({ result, ...(stored && { posed: stored }) });
+    return this.solved.length - 1;
   }
 
   ellipsoidOf(lemma: number): PackedEllipsoid {
@@ -88,7 +94,17 @@ export class Run implements Lemmas {
     // The same trouble at a later step differs only in its figures.
     const kind = warning.replace(/\d[\d.e+-]*/g, "");
     const when = this.step === 0 ? "The initial set" : `Step ${this.step}`;
-    if (!this.warnings.has(kind)) this.warnings.set(kind, `${when}: ${warning}`);
+    if (!this.kindsOfWarning.has(kind)) this.news.warnings.push(`${when}: ${warning}`);
+    this.kindsOfWarning.add(kind);
+  }
+
+  takeNews(): News {
+    const { lemmas, lemmaSets, warnings } = this.news;
+    return {
+      lemmas: lemmas.splice(0),
+      lemmaSets: lemmaSets.splice(0),
+      warnings: warnings.splice(0),
+    };
   }
 
   async native<Name extends RoutineName>(

@@ -41,7 +41,7 @@ export interface Step extends Fit {
 }
 
 export class Stepper {
-  /** Entry 0 is about the initial set. */
+  /** One for each stage, until they are handed over. */
   readonly proofs: StepProof[] = [];
   private readonly checker: TubeChecker;
   private readonly course: Course;
@@ -127,7 +127,7 @@ export class Stepper {
     const found = fitInterval(lower[0], upper[0], room[0]);
     await this.checker.checkEllipsoid(found.ellipsoid, {});
     const axes = asRow(Float64Array.of(found.ellipsoid.rank && upper[0] / 2 - lower[0] / 2));
-    return { ...found, summands: this.run.lemmaSets && [{ axes, weight: 1 }] };
+    return { ...found, summands: this.run.certified ? [{ axes, weight: 1 }] : undefined };
   }
 
   private async prove(proof: StepProof): Promise<Step> {
@@ -149,10 +149,10 @@ export class Stepper {
         Object.assign(proof, { weights, roundingShare: found.roundingShare });
         await checker.checkEllipsoid(found.ellipsoid, proof);
         const withWeight = ({ position }: Summand): Weighted => ({
-          axes: stock.blocks.block(position),
+          axes: copyOf(stock.blocks.block(position)),
           weight: weights[position],
         });
-        return { ...found, summands: run.lemmaSets && summands.map(withWeight) };
+        return { ...found, summands: run.certified ? summands.map(withWeight) : undefined };
       } catch (error) {
         unlessUnsolved(error);
         reason ||= (error as Error).message;
@@ -160,6 +160,11 @@ export class Stepper {
     }
     throw new LoewnerError("SOLVER_FAILED", `No ellipsoid could be proven. ${reason}`);
   }
+}
+
+/** A block would take its whole matrix along to another process. */
+function copyOf(block: Matrix): Matrix {
+  return { ...block, data: block.data.slice() };
 }
 
 function roomFor(error: Float64Array, caution = 1): Float64Array {

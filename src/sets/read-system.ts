@@ -45,6 +45,8 @@ export interface CheckedSystem {
   dt?: number;
   /** Every stage from 1 on is the same. */
   constant: boolean;
+  /** No part is a function, so that it can be sent to another process. */
+  portable: boolean;
   /** A part that does not vary is the same object in every stage. */
   stage(step: number): Stage;
 }
@@ -52,6 +54,10 @@ export interface CheckedSystem {
 const FIELDS = ["A", "B", "control", "steps", "initial", "disturbance", "output", "dt"];
 /** A file may describe itself. */
 const NOTES = ["name", "description"];
+
+/** Up to these sizes, no single operation on A or on an ellipsoid takes more than some milliseconds. */
+const MOST_STATES_HERE = 400;
+const MOST_ENCLOSED_HERE = 100;
 
 export function readSystem(value: unknown): CheckedSystem {
   const fields = readObject(value, "The system", [...FIELDS, ...NOTES]);
@@ -110,7 +116,13 @@ export function readSystem(value: unknown): CheckedSystem {
     const disturbances = disturbanceAt ? [{ operand: disturbanceAt(k) }] : [];
     return { A, inputs: [{ operand, map }, ...disturbances] };
   };
-  return { states: K, steps, output, dt, constant, stage };
+  const portable = Object.values(fields).every((field) => typeof field !== "function");
+  return { states: K, steps, output, dt, constant, portable, stage };
+}
+
+/** Whether it should be followed in a child process, so as not to hold up the caller's event loop. */
+export function isLargeSystem({ states, output, portable }: CheckedSystem): boolean {
+  return portable && (states > MOST_STATES_HERE || (output?.rows ?? states) > MOST_ENCLOSED_HERE);
 }
 
 function readTransition(given: unknown, place: string, size?: number): Matrix {
