@@ -14,11 +14,17 @@ import { RESULT_FORMAT, type StoredResult } from "../api/result.js";
 import { toNormalForm } from "../sets/read-set.js";
 import { isLarge } from "../sets/size.js";
 import type { NormalSet } from "../sets/normal-form.js";
-import type { ReachSystem } from "../sets/read-system.js";
+import { isLargeSystem, type ReachSystem, readSystem } from "../sets/read-system.js";
 import type { SetInput } from "../sets/types.js";
 import type { Claim, Verdict } from "./check.js";
 import type { CheckResult } from "./tube/stored.js";
 import type { StoredTube } from "./tube/verify.js";
+
+declare module "../runtime/pool/tasks.js" {
+  interface Tasks {
+    "verify/verify#checkTube": typeof checkTube;
+  }
+}
 
 export interface VerifyOptions extends RunOptions {
   /** Check in exact arithmetic where the size allows it. The default, which bounds every rounding, is a proof too. */
@@ -47,11 +53,21 @@ export async function verify(
     return verifyResult(toNormalForm(set), fields, { exact, inner }, context);
   }
   if (inner) throw invalidInput("A tube encloses its sets, and cannot be checked with `inner`.");
+  const claim = { system: set, tube: fields, exact };
+  return isLargeSystem(readSystem(set))
+    ? runInPool("verify/verify#checkTube", claim, context)
+    : checkTube(claim, context);
+}
+
+export async function checkTube(
+  { system, tube, exact }: { system: unknown; tube: Fields; exact: boolean },
+  context: Context,
+): Promise<Verdict> {
   const { verifyTube } = await import("./tube/verify.js");
   const quiet = { ...context, onProgress: undefined };
-  const checkLemma: CheckResult = (part, lemma) =>
-    verifyResult(part, lemma, { exact, inner }, quiet);
-  return verifyTube(set, fields, checkLemma, context);
+  const checkLemma: CheckResult = (set, lemma) =>
+    verifyResult(set, lemma, { exact, inner: false }, quiet);
+  return verifyTube(system, tube, checkLemma, context);
 }
 
 async function verifyResult(

@@ -75,11 +75,11 @@ describe("bounds", () => {
     expectRange(bounds[299], [-2, 2], 1e-9, 1);
   });
 
-  it("take a stiff system in sparse matrices", async () => {
-    const K = 150;
+  it("take a stiff system in sparse matrices, which is large enough for a child process", async () => {
+    const K = 420;
     const places = Array.from({ length: K }, (_, k) => k);
     const zeros = places.map(() => 0);
-    const rates = places.map((k) => 10 ** (k / 30));
+    const rates = places.map((k) => 10 ** (k / 84));
     const system = {
       A: { rows: K, cols: K, row: places, col: places, value: rates.map((rate) => -rate) },
       B: { rows: K, cols: 1, row: places, col: zeros, value: rates },
