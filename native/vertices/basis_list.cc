@@ -14,7 +14,7 @@
 namespace loewner {
 namespace {
 
-constexpr std::size_t kBasesPerBlock = 4096;
+constexpr std::size_t kBasesPerBlock = 1024;
 // A bucket's table stays in the second-level cache, and more colours would only add passes.
 constexpr double kRidgesPerBucket = 16384;
 constexpr int kMostColours = 20;
@@ -208,7 +208,9 @@ double BasisList::bytesPerBasis() const {
 void BasisList::add(int thread, const int* rows) {
   const auto append = [&](auto& shares) {
     auto& blocks = shares[thread].list;
-    if (blocks.empty() || blocks.back().size() == kBasesPerBlock * K_) blocks.emplace_back();
+    if (blocks.empty() || blocks.back().size() == kBasesPerBlock * K_) {
+      blocks.emplace_back().reserve(kBasesPerBlock * K_);
+    }
     blocks.back().insert(blocks.back().end(), rows, rows + K_);
   };
   std::visit(append, shares_);

@@ -40,7 +40,7 @@ const ASCENT_STEPS = 4;
 /** The set is round, so points that are flatter than this have missed a direction. */
 const THINNEST_SPAN = 1e-3;
 /** In the measure of `secondsToProve`, on one core. */
-const PROVEN_PER_SECOND = 1e9;
+const PROVEN_PER_SECOND = 3e8;
 
 export function supportInBody(problem: Problem, found: VertexBound): WeightedPoints {
   const members = range(found.points.rows).map((k) => ({

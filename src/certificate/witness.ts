@@ -1,10 +1,21 @@
 // The inverse of preparation for the points of a lower bound.
 
-import { applyAffine } from "../linalg/lapack.js";
-import { addVectors, apply, range, row, toArray } from "../linalg/matrix.js";
+import { multiplyAccurately, timesTranspose } from "../linalg/lapack.js";
+import {
+  add,
+  joinColumns,
+  type Matrix,
+  range,
+  row,
+  selectRows,
+  shiftRows,
+  tabulate,
+  toArray,
+  transpose,
+} from "../linalg/matrix.js";
 import type { Member, WeightedPoints } from "../methods/method.js";
 import type { Problem } from "../prepare/problem.js";
-import { noiseOf, type RoundBody } from "../prepare/round-body.js";
+import { noiseOf } from "../prepare/round-body.js";
 import { offsetChoices } from "../sets/normal-form.js";
 import type { PointWitness } from "./proof.js";
 
@@ -19,48 +30,55 @@ interface Located {
 
 export function buildWitness(problem: Problem, { members, weights }: WeightedPoints): PointWitness {
   const kept = range(members.length).filter((k) => weights[k] > 0);
-  // Points move toward their body's centre, so that rounding leaves them inside a solid one.
-  const shares = new Map(
-    problem.bodies.map((body) => [body, 1 - VERTEX_ERROR - (body.flatness ? 0 : noiseOf(body))]),
+  const pieces = [...new Set(kept.map((k) => members[k].piece))];
+  const groups = pieces.map((piece) => kept.filter((k) => members[k].piece === piece));
+  const located = groups.flatMap((group) =>
+    locate(
+      problem,
+      group.map((k) => members[k]),
+    ),
   );
-  const located = kept.map((k) => locate(problem, members[k], shares));
-  const sources = located.map(({ summands }, k) => ({ piece: members[kept[k]].piece, summands }));
+  const order = groups.flat();
+  const sources = located.map(({ summands }, i) => ({ piece: members[order[i]].piece, summands }));
   const hasFlatBody = problem.bodies.some(({ flatness }) => flatness);
   return {
     points: located.map(({ point }) => point),
-    weights: kept.map((k) => weights[k]),
+    weights: order.map((k) => weights[k]),
     ...(!problem.direct && { sources }),
     ...(hasFlatBody && { coordinates: located.map(({ coordinates }) => coordinates) }),
   };
 }
 
-function locate(
-  { set, pieces }: Problem,
-  { piece, offset, v }: Member,
-  shares: Map<RoundBody, number>,
-): Located {
-  const choices = offsetChoices(set.pieces[piece], offset);
+/** For members of one piece. */
+function locate({ set, pieces }: Problem, members: Member[]): Located[] {
+  const [{ piece }] = members;
+  const choices = members.map(({ offset }) => offsetChoices(set.pieces[piece], offset));
   const bodies = [...pieces[piece].bodies];
-  const coordinates: number[] = [];
-  let point: Float64Array = new Float64Array(set.dimension);
-  const summands = set.pieces[piece].map(({ atom, maps }, k) => {
-    let x: Float64Array;
-    if (atom.kind === "cloud") {
-      x = row(atom.points, choices[k]);
-    } else {
-      const body = bodies.shift()!;
-      const left = coordinates.length;
-      const own = v
-        .subarray(left, left + body.basis.cols)
-        .map((value) => shares.get(body)! * value);
-      coordinates.push(...own);
-      x = applyAffine(body.basis, own, body.origin);
-    }
-    point = addVectors(
-      point,
-      maps.reduce((y, C) => apply(C, y), x),
-    );
-    return atom.kind === "cloud" ? choices[k] : toArray(x);
+  const blocks: Matrix[] = [];
+  let left = 0;
+  const summands = set.pieces[piece].map(({ atom }, s) => {
+    if (atom.kind === "cloud")
+      return selectRows(
+        atom.points,
+        choices.map((choice) => choice[s]),
+      );
+    const body = bodies.shift()!;
+    // Points move toward their body's centre, so that rounding leaves them inside a solid one.
+    const share = 1 - VERTEX_ERROR - (body.flatness ? 0 : noiseOf(body));
+    const v = tabulate(members.length, body.basis.cols, (i, k) => share * members[i].v[left + k]);
+    blocks.push(v);
+    left += v.cols;
+    return shiftRows(multiplyAccurately(v, transpose(body.basis)), body.origin);
   });
-  return { point: toArray(point), summands, coordinates };
+  const points = set.pieces[piece]
+    .map(({ maps }, s) => maps.reduce((x, C) => timesTranspose(x, C), summands[s]))
+    .reduce((total, x) => add(total, x));
+  const coordinates = joinColumns(blocks, members.length);
+  return members.map((_, i) => ({
+    point: toArray(row(points, i)),
+    summands: set.pieces[piece].map(({ atom }, s) =>
+      atom.kind === "cloud" ? choices[i][s] : toArray(row(summands[s], i)),
+    ),
+    coordinates: toArray(row(coordinates, i)),
+  }));
 }
