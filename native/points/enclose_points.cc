@@ -99,6 +99,8 @@ std::vector<int> firstSupport(ConstView points, const std::vector<int>& likely) 
 }
 
 // The ellipsoid is the one whose radius is the lower bound; it does not contain the points yet.
+// If ‖A x + b‖ ≤ 1 at points with covariance Σ, then tr(AΣAᵀ) ≤ 1, so det(AΣAᵀ) ≤ K⁻ᴷ by the
+// inequality of the means, and that ellipsoid is no smaller than the one with the shape KΣ.
 PointEnclosure readDesign(const Design& design, const std::vector<int>& members) {
   const ConstView L = design.factor();
   const int K = L.rows - 1;

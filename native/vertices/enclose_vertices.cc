@@ -93,7 +93,8 @@ class FarVertices : public VertexSink {
   std::vector<Share> shares_;
 };
 
-// A multiple of `outer`, about its centre, that contains `inner`.
+// A multiple of `outer`, about its centre, that contains `inner`. Where `outer` is the unit ball,
+// `inner` is offset + F·u, and ‖offset + F·u‖ ≤ ‖offset‖ + ‖F‖.
 double coveringScale(const Ellipsoid& outer, Ellipsoid inner) {
   const int K = outer.factor.rows;
   Vector& offset = inner.center;

@@ -189,6 +189,7 @@ class Search {
 
 }  // namespace
 
+// Scaling the points scales the bound alike.
 VertexBound keepSupport(ConstView S, ConstView points, const PointEnclosure& enclosure) {
   VertexBound bound{selectRows(points, enclosure.support), enclosure.weights, enclosure.lowerRadius,
                     enclosure.ellipsoid};

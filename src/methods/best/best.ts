@@ -5,7 +5,7 @@ import { type Context, secondsLeft } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
 import type { Problem } from "../../prepare/problem.js";
 import { likelyVertices } from "../../solvers/kernels/vertices.js";
-import { withAtMost } from "../../bounds/time-share.js";
+import { withAtMost, withShare } from "../../bounds/time-share.js";
 import { hasShadows } from "../exact/by-shadows.js";
 import type { Attempt } from "../exact/corners.js";
 import { boundedCopositive, higher, tryExact } from "../exact/exact.js";
@@ -21,6 +21,8 @@ const ATTEMPT_SECONDS = { likely: 30, unlikely: 0.5 };
 const MOST_LISTED = 300_000;
 /** A step for the shared shape costs K⁶, and the pieces needed for any gain double every few dimensions. */
 const LARGEST_SPLIT_RANK = 40;
+/** Checking the pieces takes about a tenth of the time that found them. */
+const SPLIT_SHARE = 0.9;
 
 export const best: Method = async (problem, settings, context) => {
   // A tenth of the tolerance lets the gap close on the vertices alone.
@@ -55,7 +57,8 @@ export const best: Method = async (problem, settings, context) => {
     consider(found.enclosure, found.support);
   }
   if (open() && problem.rank <= LARGEST_SPLIT_RANK) {
-    consider(await split(problem, enclosure, goal(), settings, context).catch(unlessFailure));
+    const splitting = withShare(context, SPLIT_SHARE);
+    consider(await split(problem, enclosure, goal(), settings, splitting).catch(unlessFailure));
   }
   return { ...enclosure, support, gap: radiusOf(enclosure) / support.lowerRadius - 1 };
 };

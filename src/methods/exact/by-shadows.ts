@@ -1,6 +1,7 @@
 // The smallest ellipsoid of polytopes of any size, seen in up to three dimensions. The points that
 // linear programs reach bound it from below, and the corners of their halfspaces from above.
 
+import type { Proof } from "../../certificate/proof.js";
 import { type Context, secondsLeft, unlessTimeout, untimed } from "../../core/context.js";
 import { type FrameEllipsoid, normalised, radiusOf, triangular } from "../../ellipsoid/framed.js";
 import { solveLowerTransposed } from "../../linalg/lapack.js";
@@ -77,7 +78,9 @@ export async function encloseByShadows(
   const reachOf = (points: Matrix): number => largest(rowNorms(normalised(answer, points)));
   const reach = largest(corners.map(reachOf), 1);
   for (const shadow of shadows) await shadow.prune((points) => reachOf(points) <= reach, context);
-  const proofs = shadows.flatMap((shadow) => Array(partCount(shadow.piece)).fill(shadow.proof()));
+  const proofs = shadows.flatMap((shadow) =>
+    Array<Proof>(partCount(shadow.piece)).fill(shadow.proof()),
+  );
   return { ...found, proofs, support, gap: radiusOf(found) / support.lowerRadius - 1 };
 }
 
