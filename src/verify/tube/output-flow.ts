@@ -88,7 +88,7 @@ export class ConstantOutputFlow implements Flow {
     return {
       starts: bounds.map((_, l) => (l === 0 ? 0 : bounds[l - 1].end)),
       rises: new LinearMap(fromRows(rises, before.length)),
-      end: bounds.at(-1)?.end ?? 0,
+      end: bounds.at(-1)!.end,
     };
   }
 }

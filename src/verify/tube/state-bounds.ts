@@ -1,7 +1,7 @@
 // Rough boxes around the states of a constant system, from far fewer products than it has steps.
 //
 // Let the shapes D₀ and D hold the initial set and what one step adds, and let N be the horizon.
-// Put Gₙ = Σ Φʲ(D₀ + N·D)Φʲᵀ over j < n. State i < n is Φⁱx₀ plus fewer than N inputs, so its
+// Put Gₙ = Σ Φʲ(ΦD₀Φᵀ + N·D)Φʲᵀ over j < n. State i, for 0 < i ≤ n, is Φⁱx₀ plus at most N inputs, so its
 // coordinate k is within √a + √b ≤ √(2·(a + b)), where a + b is at most entry (k, k) of Gₙ.
 // A stride of s steps gives Gₙ₊ₛ = Gₛ + ΦˢGₙΦˢᵀ.
 
@@ -33,18 +33,18 @@ export async function boundStates(
   let power = motion.transition!;
   const share = Math.max(SHORTEST_STRIDE, Math.min(1, power.rows ** 3 / WORK_PER_LENGTH));
   const start = await addedBy(initial, 1, Gramian.ofBox(new Float64Array(power.rows)), pace);
-  let ofStride = await addedBy(motion, steps, start, pace);
+  let ofStride = await addedBy(motion, steps, await start.mapped(power, STRIDES, pace), pace);
   let whole = ofStride;
-  const bounds: { end: number; box: Box }[] = [];
-  for (let [end, stride] = [1, 1]; ; end += stride) {
+  const bounds = [{ end: 1, box: start.box() }];
+  for (let [count, stride] = [1, 1]; ; count += stride) {
     const box = whole.box(2);
     if (!box.every(Number.isFinite)) return bounds;
-    const growth = largest(box) / largest(bounds.at(-1)?.box ?? box);
-    bounds.push({ end, box });
-    if (end >= steps) return bounds;
+    const growth = largest(box) / largest(bounds.at(-1)!.box);
+    bounds.push({ end: count + 1, box });
+    if (count + 1 >= steps) return bounds;
     const isSure = sum(power.doubt(box)) <= MOST_DOUBT * sum(box);
-    if (2 * stride <= share * end && isSure && !(growth > MOST_GROWTH)) {
-      const isWhole = 2 * stride === end;
+    if (2 * stride <= share * count && isSure && !(growth > MOST_GROWTH)) {
+      const isWhole = 2 * stride === count;
       ofStride = isWhole ? whole : ofStride.plus(await ofStride.mapped(power, STRIDES, pace));
       power = asMap(await power.pull(power.interval, pace));
       stride *= 2;
