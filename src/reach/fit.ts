@@ -68,11 +68,10 @@ export interface Fit {
 }
 
 export async function fit(draft: Draft, run: Run): Promise<Fit> {
-  const { root, inverse, floor } = draft.weighting;
-  const whitening = solveLower(root, inverse);
+  const { whitening, floor } = draft.weighting;
   const rank = floor.length - flatDirections(scaleColumns(whitening, floor));
   const flat = rank < floor.length ? await fitFlat(draft, rank, run) : undefined;
-  return flat ?? fitSolid(draft, whitening, run);
+  return flat ?? fitSolid(draft, run);
 }
 
 /** The range already has `room` at each end. If that is most of it, it is a point. */
@@ -103,18 +102,19 @@ function flatDirections(B: Matrix): number {
 }
 
 /** The box of the errors lies in the ellipsoid K·diag(room²), which gets a share like any summand. */
-async function fitSolid(draft: Draft, whitening: Matrix, run: Run): Promise<Fit> {
+async function fitSolid(draft: Draft, run: Run): Promise<Fit> {
   const { weighting, center, room, caution } = draft;
-  const { basis, inverse, gram, thinnest } = weighting;
+  const { toBall, whitening, gram, thinnest } = weighting;
   const K = center.length;
   const best = norm(scaleColumns(whitening, room).data);
   const roundingShare = Math.min(Math.max(best, LEAST_ROUNDING_SHARE), MOST_ROUNDING_SHARE);
   const extra = room.map((size, k) => thinnest[k] + Math.sqrt(K / roundingShare) * size);
   const root = cholesky(
-    add(timesTranspose(scaleColumns(inverse, extra)), gram, 1 / (1 - roundingShare)),
+    add(timesTranspose(scaleColumns(toBall, extra)), gram, 1 / (1 - roundingShare)),
   );
   if (!root) throw new LoewnerError("SOLVER_FAILED", "A sum of ellipsoids lost its rank.");
-  const [factor, exact] = [multiply(basis, root), solveLower(root, inverse)];
+  const exact = solveLower(root, toBall);
+  const factor = solveLower(exact, identity(K));
 
   // The check errs by this share of a Gram matrix, and by K roundings of each term of A·x.
   const ofGram = K * (draft.rows + 2 * K + 8) * Number.EPSILON;

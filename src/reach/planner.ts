@@ -1,6 +1,5 @@
 // Decides which summands a step's ellipsoid is made of, by either method.
 
-import { multiply } from "../linalg/lapack.js";
 import type { Matrix } from "../linalg/matrix.js";
 import { History } from "./history.js";
 import { Recursion } from "./recursion.js";
@@ -130,7 +129,7 @@ export class Planner {
     };
     const settings = { tolerance: run.plan.tolerance, caution, start: starts[kind] };
     const weighting = await weigh(problem, settings, run.pace);
-    starts[kind] = multiply(weighting.basis, weighting.root);
+    starts[kind] = weighting.whitening;
     const weights = Array.from(weighting.shares, (share) => Math.ceil(WEIGHT_TOTAL * share));
     return (this.choices[kind] = { weighting, weights, summands: choose(weighting.widths) });
   }

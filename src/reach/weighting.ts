@@ -5,13 +5,7 @@
 import { LoewnerError } from "../core/errors.js";
 import type { Pace } from "../core/pace.js";
 import { shapeOfSum, sharesOf, type StackedAxes, widthsOf } from "../ellipsoid/sum.js";
-import {
-  cholesky,
-  logDetCholesky,
-  multiply,
-  solveLower,
-  timesTranspose,
-} from "../linalg/lapack.js";
+import { cholesky, logDetCholesky, solveLower, timesTranspose } from "../linalg/lapack.js";
 import {
   add,
   at,
@@ -60,12 +54,11 @@ export interface Weighting {
   thinnest: Float64Array;
   /** That, and what the rounding errors need. */
   floor: Float64Array;
-  /** Lower triangular, with Q = basis·gram·basisᵀ. */
-  basis: Matrix;
-  inverse: Matrix;
+  /** Lower triangular, with gram = toBall·Q·toBallᵀ close to the identity. */
+  toBall: Matrix;
   gram: Matrix;
-  /** The Cholesky factor of Q + diag(floor²), in the basis. */
-  root: Matrix;
+  /** The same once more refined, which takes Q + diag(floor²) to the identity. */
+  whitening: Matrix;
   logRadius: number;
 }
 
@@ -79,31 +72,33 @@ export async function weigh(
   const floors = floorsOf(problem, caution);
   const isCostly = axes.rows * K * K > COSTLY_ROUND;
   const enough = isCostly ? Math.max(tolerance, COSTLY_TOLERANCE) : tolerance;
-  const box = (): Matrix => diagonalMatrix(floors.spans.map((span, k) => span + floors.floor[k]));
-  let basis = start ?? box();
+  const fromBox = (): Matrix =>
+    diagonalMatrix(floors.spans.map((span, k) => 1 / (span + floors.floor[k])));
+  // The map to the ball is refined itself. Inverting a thin factor would not give it accurately.
+  let toBall = start ?? fromBox();
   for (let round = 0; ; round++) {
     await pace.breathe();
-    const inverse = solveLower(basis, identity(K));
-    const seen = { ...problem, axes: timesTranspose(axes, inverse) };
+    const seen = { ...problem, axes: timesTranspose(axes, toBall) };
     const widths = widthsOf(seen);
     const shares = sharesAmong(choose(widths), widths);
     await pace.breathe();
     const gram = shapeOfSum(seen, shares);
-    const whole = add(gram, timesTranspose(scaleColumns(inverse, floors.floor)));
+    const whole = add(gram, timesTranspose(scaleColumns(toBall, floors.floor)));
     const mean = trace(whole) / K;
     if (start && round === 0 && !(mean < MOST_CHANGE && mean > 1 / MOST_CHANGE)) {
-      basis = box();
+      toBall = fromBox();
       continue;
     }
     const root = cholesky(add(whole, identity(K), SHIFT * K * mean));
     if (!root) throw new LoewnerError("SOLVER_FAILED", "A sum of ellipsoids lost its rank.");
     // At the fixed point `whole` is a multiple of I. Its mean square distance from that exceeds what the radius is off by.
     const skew = (norm(whole.data) / mean) ** 2 / K - 1;
+    const whitening = solveLower(root, toBall);
     if (skew < enough || round >= MOST_ROUNDS) {
-      const logRadius = (logDetCholesky(basis) + logDetCholesky(root)) / (2 * K);
-      return { ...floors, shares, widths, basis, inverse, gram, root, logRadius };
+      const logRadius = -logDetCholesky(whitening) / (2 * K);
+      return { ...floors, shares, widths, toBall, gram, whitening, logRadius };
     }
-    basis = multiply(basis, root);
+    toBall = whitening;
   }
 }
 

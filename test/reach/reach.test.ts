@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { enclose, points, polytope, unitCube, verify, zonotope } from "../../src/index.js";
 import { reach } from "../../src/reach/index.js";
-import { extremeStates, randomMatrix } from "./truth.js";
+import { dot, extremeStates, randomMatrix } from "./truth.js";
 
 const METHODS = ["best", "copositive"];
 const octagon = JSON.parse(readFileSync("examples/reach.json", "utf8"));
@@ -173,6 +173,25 @@ describe("best", () => {
       },
     );
     await fc.assert(property, { numRuns: 6 });
+  });
+
+  it("weights two segments equally however thin their plane lies in many states", async () => {
+    const [first, second] = randomMatrix(2, 10, 3);
+    const generators = [first, first.map((x, k) => (k < 5 ? x * (1 + 1e-7 * k) : second[k]))];
+    const A = first.map((_, i) => first.map((_, j) => +(i === j)));
+    const system = {
+      A,
+      B: A,
+      control: zonotope(
+        first.map(() => 0),
+        generators,
+      ),
+      steps: 1,
+    };
+    const [{ rank, radius }] = (await reach(system)).ellipsoids;
+    const [[a, b], [, c]] = generators.map((x) => generators.map((y) => dot(x, y)));
+    expect(rank).toBe(2);
+    expect(radius).toBeCloseTo(Math.SQRT2 * (a * c - b * b) ** 0.25, 5);
   });
 
   it("handles 24 states", async () => {
