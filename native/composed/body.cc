@@ -40,9 +40,10 @@ Matrix allPairsForm(ConstView S) {
 }
 
 Matrix withBalls(Matrix form, const Body& body, double weight) {
-  for (const ConstView& ball : body.balls) {
-    syrk(weight, ball.slice(0, 1), kTransposed, 1.0, form);
-    syrk(-weight, ball.slice(1, ball.rows - 1), kTransposed, 1.0, form);
+  const int K = body.dimension();
+  for (const auto& [cone, squares] : body.balls) {
+    axpy(weight, cone.row(0), form.row(K), K + 1);
+    syrk(-weight, squares, kTransposed, 1.0, form.view().block(0, 0, K, K));
   }
   return form;
 }
@@ -83,7 +84,8 @@ bool findStartWithProducts(const Body& body, const Matrix& pairs, StartBall& sta
   const int K = body.dimension();
   const Vector total = totalSlack(body.S);
   Matrix form = withBalls(pairs, body, 2);
-  for (const ConstView& ball : body.balls) {
+  for (const BodyBall& each : body.balls) {
+    const ConstView ball = each.cone;
     for (int k = 0; k <= K; ++k) {
       axpy(2 * total[k], ball.row(0), form.row(k), k + 1);
       axpy(2 * ball(0, k), total.data(), form.row(k), k + 1);
@@ -132,7 +134,8 @@ double safeVariance(const Body& body) {
   for (int i = 0; i < body.S.rows; ++i) {
     steepest = std::max(steepest, std::sqrt(dot(body.S.row(i), body.S.row(i), K)));
   }
-  for (const ConstView& ball : body.balls) {
+  for (const BodyBall& each : body.balls) {
+    const ConstView ball = each.cone;
     double squares = 0;
     for (int i = 1; i < ball.rows; ++i) squares += dot(ball.row(i), ball.row(i), K);
     steepest = std::max(steepest, std::sqrt(dot(ball.row(0), ball.row(0), K)) + std::sqrt(squares));

@@ -18,10 +18,17 @@ struct StartBall {
   double eachProduct = 0;  // Of s·τ, for each row and each ball.
 };
 
+// ‖η‖ ≤ τ. Its form τ² − ‖η‖² equals 2τ − 1 − ‖squares·v‖², which in a thin lens is free of the
+// cancellation that the first has.
+struct BodyBall {
+  ConstView cone;  // The rows τ, η₁, η₂, … for [v 1].
+  ConstView squares;
+};
+
 // At v = 0, near the body's analytic centre, each slack and each τ is 1, and each η is 0.
 struct Body {
-  ConstView S;                   // S v ≤ 1
-  std::vector<ConstView> balls;  // ‖η‖ ≤ τ, as the rows τ, η₁, η₂, … for [v 1].
+  ConstView S;  // S v ≤ 1
+  std::vector<BodyBall> balls;
   StartBall start;
 
   int dimension() const { return S.cols; }

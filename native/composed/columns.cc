@@ -35,12 +35,15 @@ Products::Products(const Piece& piece, const std::vector<Column>& columns) {
   for (const auto& [kind, first, second] : columns) {
     if (kind == Column::kPair) {
       append(first, second, 1);
+    } else if (kind == Column::kBall) {
+      const Ball ball = piece.balls[second];
+      append(ball.form, ball.form + 1, 1);
+      for (int k = 2; k <= ball.size; ++k) append(ball.form + k, ball.form + k, -1);
     } else {
       const Ball ball = piece.balls[second];
       for (int k = 0; k < ball.size; ++k) {
-        if (kind == Column::kProduct && k > 0) ++weightCount_;
-        if (kind == Column::kProduct) append(first, ball.first + k, 1);
-        if (kind == Column::kBall) append(ball.first + k, ball.first + k, k == 0 ? 1 : -1);
+        if (k > 0) ++weightCount_;
+        append(first, ball.cone + k, 1);
       }
     }
     ++weightCount_;

@@ -47,9 +47,13 @@ double bestAmount(const Level& levelAt, double amount, double enough) {
 Matrix startForm(const Piece& piece, double weight) {
   Matrix form(piece.size(), piece.size());
   for (const Place& place : piece.places) {
-    const auto [first, size] = piece.balls[place.startBall];
-    syrk(weight, piece.rows.view().slice(first, 1), kTransposed, 1.0, form);
-    syrk(-weight, piece.rows.view().slice(first + 1, size - 1), kTransposed, 1.0, form);
+    const Ball ball = piece.balls[place.startBall];
+    const double *a = piece.rows.row(ball.form), *b = piece.rows.row(ball.form + 1);
+    for (int k = 0; k < piece.size(); ++k) {
+      axpy(weight * a[k] / 2, b, form.row(k), k + 1);
+      axpy(weight * b[k] / 2, a, form.row(k), k + 1);
+    }
+    syrk(-weight, piece.rows.view().slice(ball.form + 2, ball.size - 1), kTransposed, 1.0, form);
   }
   return form;
 }

@@ -79,7 +79,7 @@ double PartState::complementarity() const {
 }
 
 void PartState::observe() {
-  rows = product(piece().rows, kPlain, scaling.basis, kTransposed);
+  rows = piece().rowsIn(scaling.basis);
   image = product(map_, kPlain, scaling.basis, kTransposed);
   whitened_ = timesRoots(rows, scaling.lambda);
   lengths_.resize(rows.rows);
@@ -95,13 +95,13 @@ PartState::Reading PartState::read(const Column& column) const {
   const auto [kind, first, second] = column;
   if (kind == Column::kPair) return {{moment(first, second)}, lengths_[first] * lengths_[second]};
   const Ball ball = piece().balls[second];
-  const double* lengths = &lengths_[ball.first];
   if (kind == Column::kBall) {
-    const double size = lengths[0] * lengths[0];
-    return {{size - dot(lengths + 1, lengths + 1, ball.size - 1)}, size};
+    const double* lengths = &lengths_[ball.form];
+    const double squares = dot(lengths + 2, lengths + 2, ball.size - 1);
+    return {{moment(ball.form, ball.form + 1) - squares}, lengths[0] * lengths[1]};
   }
-  Reading reading{Vector(ball.size), lengths_[first] * lengths[0]};
-  for (int k = 0; k < ball.size; ++k) reading.values[k] = moment(first, ball.first + k);
+  Reading reading{Vector(ball.size), lengths_[first] * lengths_[ball.cone]};
+  for (int k = 0; k < ball.size; ++k) reading.values[k] = moment(first, ball.cone + k);
   return reading;
 }
 
@@ -142,12 +142,12 @@ double PartState::priceProducts() {
   for (int b = 0; b < piece().ownBalls; ++b) {
     const Ball ball = piece().balls[b];
     const Matrix moments = product(whitened_.view().slice(0, J), kPlain,
-                                   whitened_.view().slice(ball.first, ball.size), kTransposed);
+                                   whitened_.view().slice(ball.cone, ball.size), kTransposed);
     for (int j = 0; j < J; ++j) {
       const double margin = coneMargin(moments.row(j), ball.size);
       excess = std::max(excess, -margin);
       if (margin >= 0 || working[static_cast<size_t>(b) * J + j]) continue;
-      violated.push_back({margin / (lengths_[j] * lengths_[ball.first]), {Column::kProduct, j, b}});
+      violated.push_back({margin / (lengths_[j] * lengths_[ball.cone]), {Column::kProduct, j, b}});
     }
   }
   std::sort(violated.begin(), violated.end(),

@@ -5,6 +5,21 @@
 #include "linalg/blas.h"
 
 namespace loewner::composed {
+namespace {
+
+Matrix scaled(double factor, ConstView A) {
+  Matrix result(A);
+  for (double& entry : result.data) entry *= factor;
+  return result;
+}
+
+Vector lastColumn(ConstView A) {
+  Vector column(A.rows);
+  for (int i = 0; i < A.rows; ++i) column[i] = A(i, A.cols - 1);
+  return column;
+}
+
+}  // namespace
 
 Piece::Piece(const std::vector<const Body*>& bodies, ConstView cuts, ConstView linear,
              ConstView offsets)
@@ -13,24 +28,24 @@ Piece::Piece(const std::vector<const Body*>& bodies, ConstView cuts, ConstView l
       offsets(offsets),
       isCut(cuts.rows > 0) {
   const int last = linear.cols;
-  slacks = cuts.rows;
-  for (const Body* body : bodies) slacks += body->S.rows;
-  rows = Matrix(slacks, last + 1);
-  int top = 0, left = 0;
+  rows.cols = last + 1;
+  int left = 0;
   for (size_t b = 0; b < bodies.size(); ++b) {
     const Body& body = *bodies[b];
     if (body.dimension() > 0) {
-      places.push_back({&body, static_cast<int>(b), left, top, static_cast<int>(balls.size()), 0});
+      places.push_back({&body, static_cast<int>(b), left, rows.rows, ownBalls, 0});
     }
-    for (int i = 0; i < body.S.rows; ++i, ++top) {
-      axpy(-1, body.S.row(i), rows.row(top) + left, body.dimension());
-      rows(top, last) = 1;
-    }
-    for (const ConstView& ball : body.balls) balls.push_back(appendBall(ball, left));
+    append(scaled(-1, body.S), Vector(body.S.rows, 1.0), left);
     left += body.dimension();
+    ownBalls += body.balls.size();
   }
-  for (int i = 0; i < cuts.rows; ++i) std::copy_n(cuts.row(i), last + 1, rows.row(top + i));
-  ownBalls = balls.size();
+  append(cuts.block(0, 0, cuts.rows, last), lastColumn(cuts), 0);
+  slacks = rows.rows;
+  left = 0;
+  for (const Body* body : bodies) {
+    for (const BodyBall& ball : body->balls) balls.push_back(appendBall(ball, left));
+    left += body->dimension();
+  }
   spread(last, last) = 1;
   for (Place& place : places) addStart(place);
 }
@@ -45,16 +60,44 @@ Matrix Piece::map(int offset) const {
   return result;
 }
 
-// The block is written for a body whose coordinates begin at `left`.
-Ball Piece::appendBall(ConstView block, int left) {
-  const Ball ball{rows.rows, block.rows};
-  rows.rows += block.rows;
-  rows.data.resize(static_cast<size_t>(rows.rows) * size());
-  for (int i = 0; i < block.rows; ++i) {
-    std::copy_n(block.row(i), block.cols - 1, rows.row(ball.first + i) + left);
-    rows(ball.first + i, size() - 1) = block(i, block.cols - 1);
+Matrix Piece::rowsIn(const Matrix& basis) const {
+  Matrix result(rows.rows, size());
+  const Vector one = lastColumn(basis);
+  for (int i = 0; i < rows.rows; ++i) axpy(rows(i, size() - 1), one.data(), result.row(i), size());
+  for (const auto& [top, height, left, width] : bands_) {
+    gemm(1.0, rows.view().block(top, left, height, width), kPlain,
+         basis.view().block(0, left, size(), width), kTransposed, 1.0,
+         result.view().slice(top, height));
   }
-  return ball;
+  return result;
+}
+
+// Adds rows over the coordinates from `left` on, and returns the index of the first.
+int Piece::append(ConstView linear, const Vector& constants, int left) {
+  const int top = rows.rows;
+  if (linear.rows == 0) return top;
+  rows.reshape(top + linear.rows, size());
+  for (int i = 0; i < linear.rows; ++i) {
+    std::copy_n(linear.row(i), linear.cols, rows.row(top + i) + left);
+    rows(top + i, size() - 1) = constants[i];
+  }
+  if (bands_.empty() || bands_.back().left != left || bands_.back().width != linear.cols) {
+    bands_.push_back({top, 0, left, linear.cols});
+  }
+  bands_.back().height += linear.rows;
+  return top;
+}
+
+// Here a = 1 and b = 2τ − 1.
+Ball Piece::appendBall(const BodyBall& ball, int left) {
+  const auto& [cone, squares] = ball;
+  Matrix ends(2, squares.cols);
+  axpy(2, cone.row(0), ends.row(1), squares.cols);
+  const int form = append(ends, {1, 1}, left);
+  append(squares, Vector(squares.rows), left);
+  if (slacks == 0) return {cone.rows, form, 0};
+  return {cone.rows, form,
+          append(cone.block(0, 0, cone.rows, squares.cols), lastColumn(cone), left)};
 }
 
 void Piece::addStart(Place& place) {
@@ -67,17 +110,16 @@ void Piece::addStart(Place& place) {
   }
   place.startBall = place.firstBall;
   if (place.body->isOneBall()) return;
-  // τ = 1 and η = factorᵀ(v − centre)/√level.
-  Matrix block(K + 1, K + 1);
-  block(0, K) = 1;
-  const double shrink = 1 / std::sqrt(square.level);
+  // Here a = b = 1 and u = factorᵀ(v − centre)/√level.
+  Matrix squares(K, K);
+  Vector constants(K);
   for (int i = 0; i < K; ++i) {
-    double* eta = block.row(i + 1);
-    for (int j = i; j < K; ++j) eta[j] = shrink * square.factor(j, i);
-    eta[K] = -dot(eta, square.centre.data(), K);
+    for (int j = i; j < K; ++j) squares(i, j) = square.factor(j, i) / std::sqrt(square.level);
+    constants[i] = -dot(squares.row(i), square.centre.data(), K);
   }
   place.startBall = balls.size();
-  balls.push_back(appendBall(block, left));
+  balls.push_back({K + 1, append(Matrix(2, K), {1, 1}, left), 0});
+  append(squares, constants, left);
 }
 
 }  // namespace loewner::composed

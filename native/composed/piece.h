@@ -9,9 +9,10 @@
 
 namespace loewner::composed {
 
-// Consecutive rows τ, η₁, η₂, … of a piece, with ‖η·z‖ ≤ τ·z on the piece.
+// Rows of a piece. From `form` on stand a, b and size − 1 rows uₖ, with the form a·b − Σ uₖ². From
+// `cone` on stand τ, η₁, η₂, …, if the ball is a body's own and the piece has slacks to multiply.
 struct Ball {
-  int first, size;
+  int size, form, cone;
 };
 
 // Where a body stands in a piece.
@@ -29,6 +30,9 @@ struct Piece {
   // [x 1] = map·z on this translate.
   Matrix map(int offset) const;
 
+  // rows·basisᵀ
+  Matrix rowsIn(const Matrix& basis) const;
+
   Matrix rows;  // The slacks, and then the rows of the balls.
   int slacks = 0;
   std::vector<Ball> balls;  // The bodies' own, and then the start balls that differ from them.
@@ -40,8 +44,16 @@ struct Piece {
   bool isCut;
 
  private:
-  Ball appendBall(ConstView block, int left);
+  // Rows that are zero outside one range of coordinates and the last one.
+  struct Band {
+    int top, height, left, width;
+  };
+
+  int append(ConstView linear, const Vector& constants, int left);
+  Ball appendBall(const BodyBall& ball, int left);
   void addStart(Place& place);
+
+  std::vector<Band> bands_;
 };
 
 struct Part {

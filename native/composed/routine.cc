@@ -37,7 +37,9 @@ Body readBody(Reader& reader) {
   const int dimension = reader.size();
   Body body{reader.matrix(reader.size(), dimension), {}, {}};
   for (int count = reader.size(); count > 0; --count) {
-    body.balls.push_back(reader.matrix(1 + reader.size(), dimension + 1));
+    const int height = reader.size();
+    body.balls.push_back(
+        {reader.matrix(height + 1, dimension + 1), reader.matrix(height, dimension)});
   }
   return body;
 }
@@ -108,7 +110,7 @@ class TermWriter {
       for (int j = 0; j < body.S.rows && start.eachProduct > 0; ++j) {
         writeOne(Column::kProduct, place.firstRow + j, place.firstBall + b,
                  weight * start.eachProduct);
-        weights.resize(weights.size() + body.balls[b].rows - 1);
+        weights.resize(weights.size() + body.balls[b].squares.rows);
       }
     }
   }

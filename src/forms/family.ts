@@ -1,7 +1,6 @@
 import type { Term } from "../certificate/proof.js";
 import { transposeTimes, multiply } from "../linalg/lapack.js";
 import {
-  add,
   column,
   dot,
   largest,
@@ -24,7 +23,7 @@ import {
 } from "../model/index.js";
 import type { FrameBall } from "../solvers/kernels/barrier.js";
 import { boost, roomOf, unboost } from "./boost.js";
-import { type Cone, constantForm, formOf, productForm } from "./cone.js";
+import { ballForm, type Cone, constantForm, formOf, productForm } from "./cone.js";
 import { type Violation, violatedPairs, violatedProducts } from "./pricing.js";
 import { scaleTerms } from "./terms.js";
 
@@ -109,7 +108,7 @@ export class Family {
     const { size, rows } = this.cone;
     const moments = multiply(rows, Y);
     const ofBalls = largest(
-      this.boosted.map((ball) => -dot(boostedForm(ball).data, Y.data)),
+      this.cone.balls.map((ball, i) => -dot(ballForm(ball).data, Y.data) / roomOf(this.centred[i])),
       0,
     );
     if (this.kind === "linear") {
@@ -155,7 +154,7 @@ export class Family {
     const forms = [
       ...this.pairs.map(([i, j]) => productForm(row(rows, i), row(rows, j))),
       ...linear.map((j) => productForm(row(rows, j), one)),
-      ...balls.map(boostedForm),
+      ...this.cone.balls.map((ball) => ballForm(multiply(ball, scaling))),
       ...fixed.map((form) => transposeTimes(scaling, multiply(form, scaling))),
     ];
     // Forms of one size keep the solver's Schur matrix well scaled.
@@ -195,7 +194,7 @@ export class Family {
         { type: "rows", rows: linear, weights: take(linear.length) },
         {
           type: "ellipsoids",
-          weights: take(balls.length).map((w, i) => w / roomOf(this.centred[i])),
+          weights: take(balls.length),
         },
       ];
       const productTerms = products.map(({ shrink, variables }, k): Term => {
@@ -230,10 +229,4 @@ export class Family {
   private pairsWanted(): number {
     return Math.max(2 * this.cone.size, this.pairs.length >> 1);
   }
-}
-
-/** τ² − ‖η‖² */
-function boostedForm(ball: Matrix): Matrix {
-  const tau = row(ball, 0);
-  return add(scale(productForm(tau, tau), 2), transposeTimes(ball), -1);
 }

@@ -1,7 +1,7 @@
 import type { Context } from "../../core/context.js";
 import { usableMemory } from "../../core/limits.js";
-import { boost } from "../../forms/boost.js";
-import { type Matrix, sum } from "../../linalg/matrix.js";
+import { boost, roomOf } from "../../forms/boost.js";
+import { type Matrix, scale, sum } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 import type { Region } from "./barrier.js";
 
@@ -92,7 +92,9 @@ export function pack(pieces: KernelPiece[]): PackedPieces {
       body.balls.length,
       ...body.balls.map(({ Q }) => Q.rows),
     );
-    matrices.push(body.rows, ...body.balls.map(boost));
+    matrices.push(body.rows);
+    for (const ball of body.balls)
+      matrices.push(boost(ball), scale(ball.Q, 1 / Math.sqrt(roomOf(ball))));
   }
   sizes.push(pieces[0].linear.rows, pieces.length);
   for (const { bodies, cuts, linear, offsets } of pieces) {
