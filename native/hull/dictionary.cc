@@ -15,6 +15,19 @@ constexpr int kPivotsBetweenReports = 256;
 // Far more pivots than any search takes, for each line and column.
 constexpr double kMostPivots = 2000;
 
+// Factors between this and its reciprocal have products that keep all their digits.
+constexpr double kSmallestFactor = 1e-135;
+
+void requireInRange(const Noisy& factor) {
+  const double size = std::abs(factor.high());
+  if (size != 0 && !(size > kSmallestFactor && size < 1 / kSmallestFactor)) throw Interrupted{};
+}
+
+void requireInRange(const Line& line) {
+  requireInRange(line.constant);
+  for (const Noisy& value : line.values) requireInRange(value);
+}
+
 }  // namespace
 
 Dictionary::Dictionary(const SparseRows& S, Span<double> t, Span<double> sideTerms, double noise,
@@ -30,6 +43,7 @@ Dictionary::Dictionary(const SparseRows& S, Span<double> t, Span<double> sideTer
       places_(S.cols, -1),
       matches_(S.cols + 1),
       order_(S.cols),
+      sideTerms_(sideTerms),
       noise_(noise),
       control_(&control) {
   require(t.size == static_cast<size_t>(S.rows) && sideTerms.size == t.size,
@@ -108,6 +122,7 @@ void Dictionary::renewShift(int i) {
 
 // From s = b + a·y + Σ cₖyₖ to y = (s − b − Σ cₖyₖ)/a, with s in the place of y.
 LOEWNER_VECTORISED void Dictionary::solveFor(Line& line, int place) {
+  requireInRange(line);
   const Noisy inverse = reciprocal(line.values[place]), factor = -inverse;
   for (Noisy& value : line.values) value = value * factor;
   line.values[place] = inverse;
@@ -115,21 +130,21 @@ LOEWNER_VECTORISED void Dictionary::solveFor(Line& line, int place) {
   line.shift *= factor.high();
   const double length = lengths_[line.columns[place]];
   lengths_[line.columns[place]] = 1;
-  double total = std::abs(line.constant.high()), longest = 0;
+  double longest = 0;
   for (int p = 0; p < line.size(); ++p) {
     double& own = lengths_[line.columns[p]];
     own = std::max(own, length * std::abs(line.values[p].high()));
     longest = std::max(longest, own);
-    total += std::abs(line.values[p].high());
   }
   if (longest > kLongestEdge) std::fill(lengths_.begin(), lengths_.end(), 1.0);
-  if (!std::isfinite(total)) throw Interrupted{};
+  requireInRange(line);
 }
 
 // Replaces the old variable of the cell's column by `source`.
 LOEWNER_VECTORISED void Dictionary::substitute(const Line& source, const Cell& cell) {
   Line& line = lines_[cell.line];
   const Noisy factor = line.values[cell.place];
+  requireInRange(factor);
   erase(cell.line, cell.place);
   // Matching the columns first keeps unpredictable branches out of the arithmetic.
   std::fill_n(matches_.begin(), source.size() + 1, -1);
@@ -145,25 +160,24 @@ LOEWNER_VECTORISED void Dictionary::substitute(const Line& source, const Cell& c
   for (int k = 0; k < shared; ++k) {
     const int place = matches_[order_[k] + 1];
     const Noisy sum = addProduct(line.values[place], factor, source.values[order_[k]]);
-    line.values[place] = sum;
     order_[zeros] = place;
-    zeros += isNoise(sum, noise_);
+    zeros += isNoise(sum, line.values[place].high(), noise_);
+    line.values[place] = sum;
   }
   std::sort(order_.begin(), order_.begin() + zeros, std::greater<>());
   for (int k = 0; k < zeros; ++k) erase(cell.line, order_[k]);
   cancelled_ |= zeros > 0;
   for (int k = shared; k < source.size(); ++k) {
-    const Noisy product = factor * source.values[order_[k]];
-    if (product.high() == 0) continue;
     line.columns.push_back(source.columns[order_[k]]);
-    line.values.push_back(product);
+    line.values.push_back(factor * source.values[order_[k]]);
     mark(cell.line, line.columns.back(), true);
   }
   work_ += source.size() + line.size() / 8;
 
   const bool moved = source.constant.high() != 0;
+  const double before = std::max(std::abs(line.constant.high()), sideTerms_[line.variable]);
   line.constant = addProduct(line.constant, factor, source.constant);
-  const bool snapped = line.constant.high() != 0 && isNoise(line.constant, noise_);
+  const bool snapped = line.constant.high() != 0 && isNoise(line.constant, before, noise_);
   cancelled_ |= snapped;
   if (snapped || (moved && line.constant.high() == 0)) line.constant = {};
   line.shift += factor.high() * source.shift;
@@ -175,6 +189,8 @@ void Dictionary::pivot(int i, const Column& column, bool keepColumn) {
   if (pivots_ % kPivotsBetweenReports == 0 && start_) control_->report(pivots_, NAN);
   Line& line = lines_[i];
   const int place = cellOf(column, i).place;
+  // Such a pivot costs the derivatives most of their digits.
+  if (isDelicate(line.values[place])) cancellingPivots_ = kPivotsBetweenRefreshes;
   solveFor(line, place);
   std::swap(line.variable, variables_[column.index]);
   if (!keepColumn) erase(i, place);

@@ -116,6 +116,7 @@ class Dictionary {
   Vector lengths_;                    // Devex estimates of the edges' lengths.
   std::vector<int> places_;           // Of each column in the pivot's line, or -1.
   std::vector<int> matches_, order_;  // Scratch for `substitute`.
+  Span<double> sideTerms_;
   double noise_;
   const Control* control_;
   uint64_t random_ = 0;

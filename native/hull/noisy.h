@@ -80,11 +80,24 @@ LOEWNER_INLINE Noisy reciprocal(const Noisy& a) {
   return {inverse, -(a.change * inverse.high) * inverse.high};
 }
 
-// `noise` is the relative error that the data may have.
-LOEWNER_INLINE bool isNoise(const Noisy& a, double noise) {
-  const double terms = (std::abs(a.change[0]) + std::abs(a.change[1])) +
-                       (std::abs(a.change[2]) + std::abs(a.change[3]));
-  return std::abs(a.high()) <= noise * terms;
+// The size of the terms that went into a number.
+LOEWNER_INLINE double termsOf(const Noisy& a) {
+  return (std::abs(a.change[0]) + std::abs(a.change[1])) +
+         (std::abs(a.change[2]) + std::abs(a.change[3]));
+}
+
+// Whether `sum`, which was `before` plus something, is what rounding left of a zero. `noise` is the
+// relative error that the data may have. Where nearly equal rows meet, every number is in doubt but
+// they cannot all be zero, so this very sum must have cancelled too.
+LOEWNER_INLINE bool isNoise(const Noisy& sum, double before, double noise) {
+  constexpr double kCancelled = 1e-5;
+  return std::abs(sum.high()) <= std::min(noise * termsOf(sum), kCancelled * std::abs(before));
+}
+
+// A pivot on such a number leads to a vertex where nearly equal rows meet, or away from one.
+inline bool isDelicate(const Noisy& a) {
+  constexpr double kMostCancellation = 1e8;
+  return termsOf(a) > kMostCancellation * std::abs(a.high());
 }
 
 }  // namespace loewner

@@ -27,7 +27,9 @@ std::optional<Noisy> ratioOf(const Line& a, const Line& b, const std::vector<int
   if (a.size() != b.size() || !partner(0)) return {};
   const Noisy ratio = b.values[0] * reciprocal(*partner(0));
   for (int p = 1; p < b.size(); ++p) {
-    if (!partner(p) || !isNoise(addProduct(b.values[p], -ratio, *partner(p)), noise)) return {};
+    if (!partner(p)) return {};
+    const Noisy rest = addProduct(b.values[p], -ratio, *partner(p));
+    if (!isNoise(rest, b.values[p].high(), noise)) return {};
   }
   return ratio.high() > 0 ? std::optional(ratio) : std::nullopt;
 }
@@ -88,7 +90,7 @@ class FacetSearch {
   void lowerColumn(int k) {
     const Column column = dictionary_.column(k);
     const auto blocker = dictionary_.firstBlocker(column, -1, -1);
-    if (!blocker || blocker->step.high > 0) {
+    if (!blocker || blocker->step.high > 0 || isDelicateAt(column, blocker->line)) {
       isFacet_[dictionary_.variableOf(k)] = true;
       return;
     }
@@ -104,7 +106,7 @@ class FacetSearch {
       const Column column = dictionary_.column(entering);
       const auto blocker = dictionary_.firstBlocker(column, 1, i);
       const double room = blocker ? roomLeft(cellOf(column, i), column, blocker->line) : -1;
-      if (room < 0) {
+      if (room < 0 || isDelicateAt(column, blocker->line)) {
         isFacet_[line.variable] = true;
         return;
       }
@@ -114,13 +116,18 @@ class FacetSearch {
     }
   }
 
+  // Keeping a row is always right, so the search takes no risk for one.
+  bool isDelicateAt(const Column& column, int i) const {
+    return isDelicate(dictionary_.line(i).values[cellOf(column, i).place]);
+  }
+
   // The value of the cell's line where the column brings the blocking line to zero.
   double roomLeft(const Cell& cell, const Column& column, int blocking) const {
     const Line &line = dictionary_.line(cell.line), &blocker = dictionary_.line(blocking);
     const Noisy step =
         blocker.constant * -reciprocal(blocker.values[cellOf(column, blocking).place]);
     const Noisy room = addProduct(line.constant, line.values[cell.place], step);
-    return isNoise(room, dictionary_.noise()) ? 0 : room.high();
+    return isNoise(room, line.constant.high(), dictionary_.noise()) ? 0 : room.high();
   }
 
   void pivot(int i, const Column& column) {

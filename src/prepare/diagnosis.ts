@@ -37,6 +37,7 @@ export async function unboundedError(
   const growth = sum(rates.map((rate, j) => (terms[j] > 0 ? rate / terms[j] : 0)));
   const size = (growth < 0 ? -1 : 1) * maxAbs(line.high.data);
   const direction = toArray(line.high.data.map((value) => value / size));
+  if (!direction.every(Number.isFinite)) return tooThinError(body);
   return new LoewnerError(
     "UNBOUNDED_SET",
     `${nameOf(body)} is unbounded: it extends for ever in the direction ${describeDirection(direction)}.`,

@@ -1,5 +1,14 @@
 import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
-import { addVectors, column, type Matrix, scale, scaleRows, submatrix } from "../linalg/matrix.js";
+import {
+  addVectors,
+  asColumn,
+  column,
+  type Matrix,
+  scale,
+  scaleRows,
+  submatrix,
+  zeros,
+} from "../linalg/matrix.js";
 import { dense } from "../linalg/sparse.js";
 import { frameSlacks, type WideMatrix } from "../linalg/wide.js";
 import { type Ball, pickRows, type Rows, type SparseRows } from "../sets/normal-form.js";
@@ -31,6 +40,11 @@ export function rowsInWideFrame(system: SparseRows, L: WideMatrix): RoundRows {
   const slacks = column(mid, mid.cols - 1);
   const shrink = slacks.map((slack) => -1 / slack);
   return { rows: scaleRows(submatrix(mid, 0, 0, mid.rows, mid.cols - 1), shrink), slacks };
+}
+
+/** t − S x, however much its terms cancel. */
+export function slacksAt(system: SparseRows, x: Float64Array): Float64Array {
+  return frameSlacks(system, { high: asColumn(x), low: zeros(x.length, 1) }).mid.data;
 }
 
 export function ballInFrame({ Q, q, center }: Ball, { origin, basis }: Frame): FrameBall {

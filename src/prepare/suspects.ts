@@ -2,12 +2,12 @@
 
 import type { Context } from "../core/context.js";
 import { FLAT } from "../core/tolerances.js";
-import { asColumn, range, zeros } from "../linalg/matrix.js";
+import { range } from "../linalg/matrix.js";
 import { termSizes } from "../linalg/sparse.js";
-import { frameSlacks } from "../linalg/wide.js";
 import type { Body, SparseRows } from "../sets/normal-form.js";
 import { findHull, NOISE_LEVELS } from "../solvers/kernels/hull.js";
 import { emptyError } from "./diagnosis.js";
+import { slacksAt } from "./frame.js";
 import { frameOf, type FramedRows, standsClear } from "./hull-frame.js";
 import { withoutStrayEntries } from "./stray-entries.js";
 
@@ -25,7 +25,7 @@ export async function frameBySuspects(
   near: Float64Array | undefined,
   context: Context,
 ): Promise<FramedRows | undefined> {
-  const rows = withoutStrayEntries(system);
+  const rows = withoutStrayEntries(system, inequalityCount);
   const sideTerms = new Float64Array(system.t.length);
   for (let tries = near ? 1 : 2; tries > 0; tries--) {
     const suspects = near ? rowsAtOrBeyond(system, inequalityCount, near) : new Int32Array(0);
@@ -51,9 +51,8 @@ export async function frameBySuspects(
 }
 
 function rowsAtOrBeyond(system: SparseRows, count: number, x: Float64Array): Int32Array {
-  const point = { high: asColumn(x), low: zeros(x.length, 1) };
   const lengths = termSizes(system.S, new Float64Array(x.length).fill(1));
-  const slacks = frameSlacks(system, point).mid.data.subarray(0, count);
+  const slacks = slacksAt(system, x).subarray(0, count);
   const distances = slacks.map((slack, j) => (lengths[j] > 0 ? slack / lengths[j] : Infinity));
   const typical = distances.map(Math.abs).sort()[Math.floor(0.75 * count)];
   return Int32Array.from(range(count).filter((j) => distances[j] <= SUSPECT_SHARE * typical));

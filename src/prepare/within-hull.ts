@@ -13,12 +13,15 @@ import {
 } from "../solvers/kernels/hull.js";
 import { untilCutoff } from "./clock.js";
 import { emptyError, tooThinError, unboundedError } from "./diagnosis.js";
+import { slacksAt } from "./frame.js";
 import { frameOf, type FramedRows, standsClear } from "./hull-frame.js";
 import { withoutStrayEntries } from "./stray-entries.js";
 import { frameBySuspects } from "./suspects.js";
 
 /** With this share of its terms, the second level takes a side's rounding to be just above the first. */
 const SIDE_SHARE = 0.1;
+/** A search for the centre that ends farther outside than this, relatively, says nothing of the set. */
+const NEARLY_INSIDE = 1e-6;
 /** Above this many operations for one pass of pivots, a dense polytope first tries to do without. */
 const DEAR_PIVOTS = 1e5;
 /** The share of the time left that the search for redundant rows may take. */
@@ -52,7 +55,7 @@ async function frameBySimplex(
   context: Context,
 ): Promise<FramedRows> {
   const lasting = untilCutoff(context);
-  const tidied = withoutStrayEntries(system);
+  const tidied = withoutStrayEntries(system, inequalityCount);
   const attempts = NOISE_LEVELS.map((noise) => ({ rows: tidied, noise }));
   if (tidied !== system) attempts.push({ rows: system, noise: NOISE_LEVELS[0] });
   let sideTerms: Float64Array = new Float64Array(system.t.length);
@@ -64,10 +67,7 @@ async function frameBySimplex(
       const { frame, point } = await frameOf(system, found, lasting);
       if (frame && standsClear(frame, system, noise)) return frame;
       if (frame && standsClear(frame, system, 0)) sliver ??= frame;
-      // A side near zero can be what is left of terms as large as those around the centre.
-      sideTerms = termSizes(system.S, point).map((size) =>
-        size < Infinity ? SIDE_SHARE * size : 0,
-      );
+      sideTerms = sideTermsAt(system, point);
       failure = undefined;
     } else if (found?.verdict === "empty") {
       failure = await emptyError(body, rows, found, lasting);
@@ -78,6 +78,13 @@ async function frameBySimplex(
   }
   if (sliver) return sliver;
   throw failure ?? tooThinError(body);
+}
+
+/** A side near zero can be what is left of terms as large as those at a point of the set. */
+function sideTermsAt(system: SparseRows, x: Float64Array): Float64Array {
+  const terms = termSizes(system.S, x);
+  const isInside = slacksAt(system, x).every((slack, j) => slack >= -NEARLY_INSIDE * terms[j]);
+  return terms.map((size) => (isInside && size < Infinity ? SIDE_SHARE * size : 0));
 }
 
 /** When the time is up there is still no answer without the hull, but there is with redundant rows. */

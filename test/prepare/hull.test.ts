@@ -14,6 +14,7 @@ import {
   range,
   seeds,
 } from "../support/sets.js";
+import { ExactPolytope, toNumber } from "./exact-polytope.js";
 import { network } from "./networks.js";
 
 const round = (set, options?, run?) => roundBody(readBody(set, ""), createContext(run), options);
@@ -135,6 +136,32 @@ describe("rows that are left out", () => {
   test("only the facets stay", async () => {
     expect((await round(triangle)).rowIndex).toEqual([0, 1, 2]);
   });
+
+  test("of rows that are nearly equal, one stays", () =>
+    fc.assert(
+      fc.asyncProperty(
+        fc.integer({ min: 3, max: 5 }),
+        fc.integer({ min: 9, max: 16 }),
+        seeds,
+        async (K, digits, seed) => {
+          const draw = gaussian(seed);
+          const cube = box(range(K).fill(-2), range(K).fill(2));
+          const own = [...cube.S, ...draw.matrix(K, K)].map((row) =>
+            row.map((a) => a + draw.uniform() / 8),
+          );
+          const rounded = own.map((row) => row.map((a) => +a.toPrecision(digits)));
+          const S = [...own, ...rounded];
+          const set = { S, t: S.map(() => 1), equalities: { S: draw.matrix(1, K), t: [0.1] } };
+          const { rowIndex, basis } = await round(set);
+          expect(basis.cols).toBe(K - 1);
+          const kept = new ExactPolytope({ ...set, S: rowIndex.map((j) => S[j]) });
+          for (const row of S) {
+            expect(apply([row], kept.farthest(row)!.map(toNumber))[0]).toBeLessThan(1 + 1e-10);
+          }
+        },
+      ),
+      { numRuns: Number(process.env.LOEWNER_TEST_RUNS ?? 60), endOnFailure: true },
+    ));
 
   test("a stopped run still has its hull, and loses the parallel row", async () => {
     const { rowIndex, basis } = await round(triangle, {}, { stop: AbortSignal.abort() });
