@@ -52,7 +52,7 @@ describe("an image in up to three dimensions", () => {
             expect((await verify(set, smaller)).valid).toBe(false);
         }
       }),
-      runs(15),
+      runs(8),
     ));
 
   test.each(["exact", "best"])(

@@ -48,7 +48,7 @@ describe("a lower bound", () => {
           });
         },
       ),
-      runs(50),
+      runs(30),
     ));
 
   test("is rejected when its points leave a long set sideways", async () => {

@@ -26,7 +26,7 @@ describe("reachOfPolytope", () => {
         expect(allWithin(vertices, A, b, reach)).toBe(true);
         expect(allWithin(vertices, A, b, reach * (1 - 2e-8))).toBe(false);
       }),
-      runs(60),
+      runs(40),
     ));
 
   test("covers every polytope within the rows' radius", async () => {

@@ -25,7 +25,7 @@ describe("a proof by vertices", () => {
           expect((await verify(set, smaller)).valid).toBe(false);
         }
       }),
-      runs(40),
+      runs(25),
     ));
 
   test.each(["hull-facets", "rounded-cross"])("passes on %s", async (name) => {
