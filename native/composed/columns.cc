@@ -31,6 +31,16 @@ Matrix selectRows(const Matrix& rows, const std::vector<int>& indices, int count
 
 }  // namespace
 
+std::vector<Column> everyColumn(const Piece& piece) {
+  std::vector<Column> columns;
+  for (int b = 0; b < piece.ownBalls; ++b) columns.push_back({Column::kBall, 0, b});
+  for (int i = 0; i < piece.slacks; ++i) {
+    for (int j = 0; j < i; ++j) columns.push_back({Column::kPair, i, j});
+    for (int b = 0; b < piece.ownBalls; ++b) columns.push_back({Column::kProduct, i, b});
+  }
+  return columns;
+}
+
 Products::Products(const Piece& piece, const std::vector<Column>& columns) {
   for (const auto& [kind, first, second] : columns) {
     if (kind == Column::kPair) {

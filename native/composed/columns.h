@@ -28,6 +28,8 @@ struct Column {
   }
 };
 
+std::vector<Column> everyColumn(const Piece& piece);
+
 // A list of columns, multiplied out. `rows` is always the piece's rows in some coordinates.
 class Products {
  public:

@@ -24,17 +24,9 @@ constexpr double kGrowth = 0.4, kProductShare = 0.5;
 // μ/price is then large enough to remove most violations in one step.
 constexpr double kPriceOfViolation = 0.5, kPriceOfSize = 0.3;
 
-std::vector<Column> everyProduct(const Piece& piece) {
-  std::vector<Column> columns;
-  for (int i = 0; i < piece.slacks; ++i) {
-    for (int j = 0; j < i; ++j) columns.push_back({Column::kPair, i, j});
-    for (int b = 0; b < piece.ownBalls; ++b) columns.push_back({Column::kProduct, i, b});
-  }
-  return columns;
-}
-
 std::vector<Column> startColumns(const Piece& piece) {
   std::vector<Column> columns;
+  for (int b = 0; b < piece.ownBalls; ++b) columns.push_back({Column::kBall, 0, b});
   for (const Place& place : piece.places) {
     const StartBall& start = place.body->start;
     for (const auto& [i, j] : start.pairs) {
@@ -65,8 +57,7 @@ PartState::PartState(Part part, double mass, double mu)
   observe();
   complete_ = n == 1 || weightsInAll(piece()) <= kFewWeights;
   if (n > 1) {
-    for (int b = 0; b < piece().ownBalls; ++b) enter({Column::kBall, 0, b}, mu);
-    for (const Column& column : complete_ ? everyProduct(piece()) : startColumns(piece())) {
+    for (const Column& column : complete_ ? everyColumn(piece()) : startColumns(piece())) {
       enter(column, mu);
     }
   }

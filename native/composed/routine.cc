@@ -3,6 +3,7 @@
 #include "core/routine.h"
 
 #include "composed/members.h"
+#include "composed/symmetric.h"
 
 namespace loewner::composed {
 namespace {
@@ -42,6 +43,15 @@ Body readBody(Reader& reader) {
         {reader.matrix(height + 1, dimension + 1), reader.matrix(height, dimension)});
   }
   return body;
+}
+
+std::vector<Body> readBodies(Reader& reader, double memoryBytes, const Control& control) {
+  std::vector<Body> bodies(reader.size());
+  for (Body& body : bodies) {
+    body = readBody(reader);
+    body.start = findStartBall(body, memoryBytes, control);
+  }
+  return bodies;
 }
 
 std::vector<Piece> readPieces(Reader& reader, const std::vector<Body>& all) {
@@ -126,11 +136,7 @@ class TermWriter {
 Output encloseComposed(const Input& input, const Control& control) {
   const Limits limits{input.number("tolerance"), input.number("memoryBytes")};
   Reader reader(input);
-  std::vector<Body> bodies(reader.size());
-  for (Body& body : bodies) {
-    body = readBody(reader);
-    body.start = findStartBall(body, limits.memoryBytes, control);
-  }
+  const std::vector<Body> bodies = readBodies(reader, limits.memoryBytes, control);
   const std::vector<Piece> pieces = readPieces(reader, bodies);
   const Solution solution = enclosePieces(pieces, limits, control);
   // Scaled so that the forms stay below 1 − ‖factor⁻¹(x − center)‖².
@@ -158,6 +164,24 @@ Output encloseComposed(const Input& input, const Control& control) {
   return output;
 }
 
+// For tests: ⟨Aₚ, P⟩ and tr(AₚP A_qQ) over all columns of the first piece, with the balls' first.
+Output composedDerivatives(const Input& input, const Control& control) {
+  Reader reader(input);
+  const std::vector<Body> bodies = readBodies(reader, INFINITY, control);
+  const Piece piece = readPieces(reader, bodies)[0];
+  const Matrix P(input.matrix("P")), Q(input.matrix("Q"));
+  for (int size : {P.rows, P.cols, Q.rows, Q.cols})
+    require(size == piece.size(), "A size is wrong.");
+  const Products products(piece, everyColumn(piece));
+  const Matrix used = products.usedRows(piece.rows);
+  Matrix H(products.weightCount(), products.weightCount());
+  products.addHessian(pushForward(used, P), pushForward(used, Q), H);
+  Output output;
+  output.set("gradient", products.measure(piece.rows, P)).set("hessian", std::move(H));
+  return output;
+}
+
+const Registration kDerivatives("composedDerivatives", composedDerivatives);
 const Registration kEncloseComposed("encloseComposed", encloseComposed);
 
 }  // namespace

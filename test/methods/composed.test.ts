@@ -145,6 +145,23 @@ describe("nested sets", () => {
       { numRuns: Number(process.env.LOEWNER_TEST_RUNS ?? 50), endOnFailure: true },
     ));
 
+  test("the kernel agrees with CSDP", () =>
+    fc.assert(
+      fc.asyncProperty(
+        fc.integer({ min: 1, max: 4 }),
+        fc.integer({ min: 1, max: 2 }),
+        seeds,
+        async (K, depth, seed) => {
+          const { set } = randomSet(K, gaussian(seed), depth);
+          const result = await enclose(set, { solver: "newton" });
+          expect(result.status).toBe("optimal");
+          expect(result.solver).not.toBe("csdp");
+          expectClose(result.ellipsoid.radius, await radius(set, { solver: "csdp" }));
+        },
+      ),
+      { numRuns: Number(process.env.LOEWNER_TEST_RUNS ?? 25), endOnFailure: true },
+    ));
+
   test("the printed program agrees with the reduced one", () =>
     fc.assert(
       fc.asyncProperty(seeds, async (seed) => {

@@ -16,7 +16,11 @@ test("cutting a polytope closes in on the exact ellipsoid, with a proof for ever
   const cut = async (goal) => {
     const found = await splitByNewton(problem, goal, createContext());
     const packed = roundToDoubles(problem.frame, found, problem.margin);
-    const certificate = buildCertificate(problem, found, packed.proofScale);
+    const certificate = buildCertificate(problem, found, {
+      inner: false,
+      proofScale: packed.proofScale,
+      strictness: 0,
+    });
     return { found, result: { ...loose, ellipsoid: unpack(packed), certificate } };
   };
   const first = await cut(Number.MAX_VALUE);
@@ -33,15 +37,18 @@ test("cutting a polytope closes in on the exact ellipsoid, with a proof for ever
   expect((await verify(set, tampered)).valid).toBe(false);
 });
 
-test("best beats Theorem 4 on an intersection by cutting it", async () => {
-  const set = intersection(randomPolytope(2, 3, 7), unitCube(2), ball([0.45, 0.55], 0.55));
-  const loose = await enclose(set, { lowerBound: true });
-  const result = await enclose(set, { method: "best", tolerance: 1e-3, timeLimit: 100 });
-  expect(loose.ellipsoid.radius / loose.lowerBound).toBeGreaterThan(1.002);
-  expect(result.status).toBe("optimal");
-  expect(result.ellipsoid.radius).toBeLessThan(loose.ellipsoid.radius);
-  await expectProven(set, result);
-});
+test.each(["newton", "csdp"])(
+  "best on %s beats Theorem 4 on an intersection by cutting it",
+  async (solver) => {
+    const set = intersection(randomPolytope(2, 3, 7), unitCube(2), ball([0.45, 0.55], 0.55));
+    const loose = await enclose(set, { lowerBound: true });
+    const result = await enclose(set, { method: "best", solver, tolerance: 1e-3, timeLimit: 100 });
+    expect(loose.ellipsoid.radius / loose.lowerBound).toBeGreaterThan(1.002);
+    expect(result).toMatchObject({ status: "optimal", solver });
+    expect(result.ellipsoid.radius).toBeLessThan(loose.ellipsoid.radius);
+    await expectProven(set, result);
+  },
+);
 
 test("best is no worse than copositive when time is short", async () => {
   const set = randomPolytope(20, 60, 1);
