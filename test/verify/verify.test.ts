@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { logVolumeOf } from "../../src/ellipsoid/to-doubles.js";
 import {
   enclose,
   inscribe,
@@ -14,24 +13,10 @@ import {
 } from "../../src/index.js";
 import { EXACT } from "../../src/verify/dyadic.js";
 import { fromRows } from "../../src/linalg/matrix.js";
-import { apply, ball, box, gaussian, polytopes, seeds, stored } from "../support/sets.js";
+import { ball, box, gaussian, polytopes, seeds, stored } from "../support/sets.js";
+import { scaled } from "./forge.js";
 
 const times = (A, factor) => A.map((row) => row.map((value) => factor * value));
-
-/** Every field is changed alike, so that only the proof can give it away. */
-function scaled(result, factor) {
-  const copy = stored(result);
-  const { ellipsoid } = copy;
-  ellipsoid.shape = times(ellipsoid.shape, factor ** 2);
-  ellipsoid.radius *= factor;
-  ellipsoid.logVolume = logVolumeOf(ellipsoid.rank, ellipsoid.radius);
-  if (ellipsoid.A) {
-    ellipsoid.A = times(ellipsoid.A, 1 / factor);
-    ellipsoid.b = apply(ellipsoid.A, ellipsoid.center).map((value) => -value);
-  } else ellipsoid.axes = times(ellipsoid.axes, factor);
-  delete copy.lowerBound;
-  return copy;
-}
 
 async function expectRefused(set, result, words = "") {
   for (const exact of [false, true]) {
