@@ -1,6 +1,6 @@
 import type { Certificate } from "../certificate/proof.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
-import { type EllipsoidData, type PackedEllipsoid, unpack } from "../ellipsoid/to-doubles.js";
+import { type EllipsoidData, type PackedEllipsoid, unpack } from "../ellipsoid/packed.js";
 import type { MethodName, SolverUsed } from "../methods/method.js";
 
 export const RESULT_FORMAT = 1;

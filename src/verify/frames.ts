@@ -81,14 +81,6 @@ export class Frames {
   }
 }
 
-export function readFrames(
-  set: NormalSet,
-  certificate: Fields,
-  checker: Checker,
-): Promise<Map<Body, CheckedFrame>> {
-  return new Frames(set, certificate, checker).all();
-}
-
 /** x = origin + basis·v, for a basis that is known to be invertible. */
 function solidFrame(body: Body, origin: Float64Array, basis: Matrix): CheckedFrame {
   const rank = body.dimension;

@@ -1,7 +1,17 @@
 // An ellipsoid that the caller gave by `shape` or `axes` was read as a ball ‖Q(x − center)‖ ≤ 1 and,
 // if flat, as equalities. Both were rounded, so its true points satisfy them only nearly.
 
-import { asColumn, at, identity, transpose } from "../linalg/matrix.js";
+import { cholesky, multiply, solveCholesky, timesTranspose } from "../linalg/lapack.js";
+import {
+  addVectors,
+  appendColumn,
+  asColumn,
+  at,
+  identity,
+  type Matrix,
+  transpose,
+  zeros,
+} from "../linalg/matrix.js";
 import { dense } from "../linalg/sparse.js";
 import { type Ball, type Body, pickRows } from "../sets/normal-form.js";
 import {
@@ -47,6 +57,35 @@ export function equalitySlack({ equalities, derived }: Body): Float64Array | und
     });
   }
   return slack;
+}
+
+/**
+ * For a body that is one flat ellipsoid: an interval around the frame L that holds each of its points
+ * x at the v with Q(L·[v; 1] − center) = Q(x − center). So the ball's constraint holds for L itself,
+ * and the ellipsoid's width across its hull does not loosen it. That v exists once a proof has shown
+ * that the constraint bounds v.
+ *
+ * For any G and R = I − GQ, the difference x − L·[v; 1] is R(x − center) − R(L·[v; 1] − center).
+ */
+export function positionAlongBall(body: Body, L: Matrix): Interval | undefined {
+  const { derived, balls, inequalities, equalities, dimension } = body;
+  const [ball] = balls;
+  const isAlone =
+    balls.length === 1 &&
+    inequalities.t.length === 0 &&
+    derived?.[0]?.count === equalities.t.length;
+  if (!isAlone || !ball.shape || ball.Q.rows !== L.cols - 1) return undefined;
+  const spokes = multiply(ball.Q, ball.shape);
+  const root = cholesky(timesTranspose(spokes, ball.Q));
+  if (!root) return undefined;
+  const R = math.add(identity(dimension), math.inner(solveCholesky(root, spokes), ball.Q), -1);
+  const centred = math.add(L, appendColumn(zeros(dimension, L.cols - 1), ball.center), -1);
+  const drift = math.multiply(R, centred);
+  const radius = addVectors(drift.data.map(Math.abs), errorBounds(drift).data);
+  rootsOfDiagonal(shapeUnder(R, ball)).forEach(
+    (width, k) => (radius[(k + 1) * L.cols - 1] += width),
+  );
+  return { ...L, radius: radius.map((bound) => bound * (1 + 4 * Number.EPSILON)) };
 }
 
 /** A shape that rounding has made indefinite has no width where it is negative. */

@@ -30,6 +30,12 @@ export function orthogonalising(A: Matrix): Matrix | undefined {
   return invertTransposed(orthonormalRows(transpose(A)).L);
 }
 
+/** Of a square matrix. If that is singular, the entries may not be finite. */
+export function roughlyInverted(A: Matrix): Matrix {
+  const { L, Q } = orthonormalRows(transpose(A));
+  return solveLowerTransposed(L, Q);
+}
+
 /** Exactly upper triangular with no zero on its diagonal, and so invertible. */
 function invertTransposed(L: Matrix): Matrix | undefined {
   const T = solveLowerTransposed(L, identity(L.rows));

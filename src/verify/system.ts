@@ -5,7 +5,7 @@ import { isSparse, selectSparseRows } from "../linalg/sparse.js";
 import { type Ball, type Body, bodiesOf, offsetChoices, type Piece } from "../sets/normal-form.js";
 import { type Arithmetic, multiplyAny, type Sized, times } from "./arithmetic.js";
 import { positionIn } from "./frames.js";
-import { ballShrinkage } from "./given-ellipsoids.js";
+import { ballShrinkage, positionAlongBall } from "./given-ellipsoids.js";
 import type { CheckedFrame } from "./hull/frame.js";
 
 /** The unit ball around 0 for y = A(x − origin) + b. */
@@ -23,6 +23,8 @@ export interface FramedBody<M> {
   firstRow: number;
   /** Times its own [v; 1], this is x. */
   position: M;
+  /** The same, or a point that the body's ellipsoids cannot tell from x. */
+  inBalls: M;
 }
 
 export class System<M extends Sized> {
@@ -43,7 +45,10 @@ export class System<M extends Sized> {
     let [left, firstRow] = [0, 0];
     this.bodies = bodiesOf(piece).map((body) => {
       const frame = frames.get(body)!;
-      const framed = { body, frame, left, firstRow, position: math.of(positionIn(frame)) };
+      const alongBall = positionAlongBall(body, frame.high);
+      const position = math.of(alongBall ?? positionIn(frame));
+      const inBalls = alongBall ? math.of(frame.high) : position;
+      const framed = { body, frame, left, firstRow, position, inBalls };
       left += frame.rank;
       firstRow += body.inequalities.S.rows;
       return framed;
@@ -121,7 +126,7 @@ export class System<M extends Sized> {
     return this.math.spread(A, places, this.size);
   }
 
-  private ball({ position }: FramedBody<M>, ball: Ball): M {
+  private ball({ inBalls: position }: FramedBody<M>, ball: Ball): M {
     const { math } = this;
     const centred = math.add(position, this.constant(ball.center, position.cols), -1);
     const y = math.add(

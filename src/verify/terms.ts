@@ -74,7 +74,7 @@ function areInCones(A: Matrix, bounds: ArrayLike<number>): boolean {
   );
 }
 
-export function readWeights(value: unknown, place: string, length: number): Float64Array {
+function readWeights(value: unknown, place: string, length: number): Float64Array {
   const weights = readVector(value, place, length);
   demand(
     weights.every((weight) => weight >= 0),

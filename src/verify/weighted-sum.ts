@@ -8,7 +8,6 @@ import type { Fields } from "../core/input/fields.js";
 import {
   addVectors,
   apply,
-  applyTransposed,
   asColumn,
   identity,
   type Matrix,
@@ -21,7 +20,7 @@ import {
 import { type Ball, type Body, bodiesOf, offsetChoices, type Piece } from "../sets/normal-form.js";
 import { type Arithmetic, pickRows } from "./arithmetic.js";
 import { DOUBLE_DOUBLES, DOUBLES, type Interval, normBound, roundUp } from "./interval.js";
-import { orthogonalising } from "./preconditioners.js";
+import { roughlyInverted } from "./preconditioners.js";
 import { isWeightList, plainTerms, readPairs } from "./quick.js";
 import type { Target } from "./system.js";
 
@@ -41,7 +40,7 @@ export function provesWeightedSum(
   proof: unknown,
 ): boolean {
   const bodies = bodiesOf(piece);
-  const weights = bodies.every(isEllipsoidOrCube) && readWeights(Object(proof) as Fields, bodies);
+  const weights = bodies.every(isEllipsoidOrCube) && readShares(Object(proof) as Fields, bodies);
   if (!weights) return false;
   return [DOUBLES, DOUBLE_DOUBLES].some((math) => fits(math, piece, offset, target, weights));
 }
@@ -53,7 +52,7 @@ function isEllipsoidOrCube({ cube, balls, inequalities, equalities }: Body): boo
 }
 
 /** For each body, the weight of its ellipsoid or those of its segments, which are the pairs (2k, 2k + 1). */
-function readWeights(proof: Fields, bodies: Body[]): Float64Array[] | undefined {
+function readShares(proof: Fields, bodies: Body[]): Float64Array[] | undefined {
   const terms = plainTerms(proof);
   if (!terms) return undefined;
   const ofBalls = new Float64Array(sum(bodies.map(({ balls }) => balls.length)));
@@ -122,8 +121,8 @@ function fits(
 }
 
 /**
- * For ‖Q(x − center) + q‖ ≤ 1, put x = center + s + G u with Y = QG nearly orthogonal and Qs + q
- * nearly zero. Then ‖u‖² ≤ (1 + ‖Qs + q‖)²/(1 − ‖YᵀY − I‖).
+ * For ‖Q(x − center) + q‖ ≤ 1, put x = center + s + G u with G near Q⁻¹ and Qs + q near
+ * zero. Then ‖u‖ ≤ (1 + ‖Qs + q‖)/(1 − ‖QG − I‖).
  */
 function spreadOf(
   math: Arithmetic<Interval>,
@@ -131,13 +130,12 @@ function spreadOf(
 ): Spread | undefined {
   if (shape) return { middle: asColumn(center), shape, reach: 1 };
   if (axes) return { middle: asColumn(center), generator: math.transpose(axes), reach: 1 };
-  const G = orthogonalising(Q);
-  if (!G) return undefined;
-  const Y = math.multiply(Q, G);
-  const s = apply(G, applyTransposed(Y, q)).map((value) => -value);
+  const G = roughlyInverted(Q);
+  const s = apply(G, q).map((value) => -value);
   const miss = normBound(math.add(DOUBLE_DOUBLES.multiply(Q, asColumn(s)), asColumn(q), 1));
-  const defect = normBound(math.add(math.inner(Y, Y), identity(Q.cols), -1));
+  const defect = normBound(math.add(math.multiply(Q, G), identity(Q.cols), -1));
   if (!(defect < 0.5)) return undefined;
-  const reach = roundUp(((1 + miss) * (1 + miss)) / (1 - defect), 5);
+  const length = (1 + miss) / (1 - defect);
+  const reach = roundUp(length * length, 7);
   return { middle: math.add(asColumn(center), asColumn(s), 1), generator: G, reach };
 }

@@ -26,6 +26,7 @@ import {
   pickRows,
   soleBody,
 } from "../../sets/normal-form.js";
+import { positionAlongBall } from "../given-ellipsoids.js";
 import type { CheckedFrame } from "../hull/frame.js";
 import { DOUBLE_DOUBLES } from "../interval.js";
 import { System } from "../system.js";
@@ -151,13 +152,12 @@ function linkedSizes(body: Body, frame: CheckedFrame | undefined, own: Float64Ar
 }
 
 /** A singular shape that was rounded has a true width of the root of a rounding. Its frame shows it. */
-function widthOfShapes(
-  { derived = [], dimension }: Body,
-  { radius, rank }: CheckedFrame,
-): Float64Array {
+function widthOfShapes(body: Body, { high, radius, rank }: CheckedFrame): Float64Array {
+  const { derived = [], dimension } = body;
   const shapes = derived.flatMap(({ shape }) => shape ?? []);
   if (shapes.length === 0) return new Float64Array(dimension);
-  return rowNorms(radius).map((shown, k) => {
+  const data = positionAlongBall(body, high)?.radius ?? radius.data;
+  return rowNorms({ ...radius, data }).map((shown, k) => {
     const variance = largest(shapes.map((shape) => Math.abs(at(shape, k, k))));
     return Math.min(100 * (rank + 1) * shown, dimension * Math.sqrt(100 * FLAT * variance));
   });
