@@ -1,5 +1,5 @@
 import {
-  type Bounds,
+  type OutputBounds,
   reach,
   type ReachOptions,
   type ReachResult,
@@ -42,8 +42,8 @@ function stepTable({ ellipsoids }: ReachResult): string {
 }
 
 /** Each output's range over all steps, and when it is reached. */
-function rangeTable(bounds: Bounds[], dt?: number): string {
-  const end = (side: keyof Bounds, i: number): string[] => {
+function rangeTable(bounds: OutputBounds[], dt?: number): string {
+  const end = (side: keyof OutputBounds, i: number): string[] => {
     const sign = side === "upper" ? 1 : -1;
     const values = bounds.map((range) => range[side][i]);
     const k = values.reduce((best, value, k) => (sign * value > sign * values[best] ? k : best), 0);

@@ -36,10 +36,10 @@ function summarise(
   if (!valid) return `Not verified. ${reason}`;
   if (caveat) return `Not refuted. ${caveat}`;
   const arithmetic = exact ? "in exact arithmetic" : "with every rounding error bounded";
-  if (steps) return `Verified ${arithmetic}: the tube holds all that ${steps} steps can reach.`;
-  const lines = [
-    `Verified ${arithmetic}: the ellipsoid ${inner ? "lies inside" : "contains"} the set.`,
-  ];
+  const claim = steps
+    ? `the tube holds all that ${steps} steps can reach`
+    : `the ellipsoid ${inner ? "lies inside" : "contains"} the set`;
+  const lines = [`Verified ${arithmetic}: ${claim}.`];
   if (thickness !== undefined)
     lines.push(`It is flat, so this holds to within a distance of ${digits(thickness, 2)}.`);
   if (lowerBound !== undefined)

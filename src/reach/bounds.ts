@@ -1,16 +1,16 @@
 // The range of each output. That of a sum is the sum of its terms' ranges.
 
 import { addVectors, type Matrix } from "../linalg/matrix.js";
-import type { Range } from "../verify/tube/range.js";
+import type { Ranges } from "../verify/tube/range.js";
 import type { Change, MappedInput } from "./course.js";
 import { imageOf } from "./covers.js";
 
-export interface Bounds {
+export interface OutputBounds {
   lower: number[];
   upper: number[];
 }
 
-export type Ends = Pick<Range, "lower" | "upper">;
+export type Ends = Pick<Ranges, "lower" | "upper">;
 
 export class OutputRanges {
   private lasting: Ends;
@@ -22,7 +22,7 @@ export class OutputRanges {
   }
 
   /** Ours and the proven one together, which differ by no more than rounding. */
-  advance({ lasting, passing }: Change, proven: Range): Ends {
+  advance({ lasting, passing }: Change, proven: Ranges): Ends {
     this.isTight &&= [...lasting, ...passing].every(({ covering }) => covering.tight);
     if (!this.isTight) return proven;
     this.lasting = lasting.reduce(addInput, this.lasting);

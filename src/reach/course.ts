@@ -4,13 +4,13 @@
 import type { Pace } from "../core/pace.js";
 import { LinearMap } from "../linalg/linear-map.js";
 import { identity, largest, type Matrix, zeros } from "../linalg/matrix.js";
-import type { CheckedSystem, Stage } from "../sets/read-system.js";
-import type { Covering } from "./covers.js";
+import type { CheckedSystem, SystemStage } from "../sets/read-system.js";
+import type { InputCover } from "./covers.js";
 
 /** The set map·(an input set). */
 export interface MappedInput {
   map: Matrix;
-  covering: Covering;
+  covering: InputCover;
 }
 
 export interface Change {
@@ -23,7 +23,7 @@ export interface Change {
 
 interface Step {
   transition?: LinearMap;
-  inputs: { gain: LinearMap; covering: Covering }[];
+  inputs: { gain: LinearMap; covering: InputCover }[];
 }
 
 /** The powers of A·h fall at least as fast as those of 1, and 1/19! is below one rounding. */
@@ -46,7 +46,7 @@ export class Course {
     this.directions = system.output;
   }
 
-  async advance(stage: Stage, coverings: Covering[]): Promise<Change> {
+  async advance(stage: SystemStage, coverings: InputCover[]): Promise<Change> {
     const step = await this.stepOf(stage, coverings);
     const { output, constant } = this.system;
     if (!output) {
@@ -72,7 +72,7 @@ export class Course {
     return inputs;
   }
 
-  private async stepOf({ A, inputs }: Stage, coverings: Covering[]): Promise<Step> {
+  private async stepOf({ A, inputs }: SystemStage, coverings: InputCover[]): Promise<Step> {
     const { dt, states } = this.system;
     if (A && A !== this.sampled?.A) {
       const { transition, hold } = dt ? await discretise(A, dt, this.pace) : { transition: A };

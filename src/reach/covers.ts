@@ -14,7 +14,7 @@ import {
 } from "../linalg/matrix.js";
 import { hasBalls, isEllipsoid } from "../prepare/kinds.js";
 import { prepare, type Problem } from "../prepare/problem.js";
-import { type General, generalAddends, type Operand } from "../sets/operand.js";
+import { type General, generalAddends, type InputSet } from "../sets/operand.js";
 import { listVertices } from "../solvers/kernels/vertices.js";
 import type { Run } from "./run.js";
 
@@ -25,8 +25,8 @@ export interface Ellipsoids {
   sizes: number[];
 }
 
-export interface Covering {
-  operand: Operand;
+export interface InputCover {
+  operand: InputSet;
   center: Float64Array;
   axes: LinearMap;
   sizes: number[];
@@ -43,7 +43,7 @@ export interface Covering {
 /** A polytope with more vertices than this takes its copositive ellipsoid. */
 const MOST_VERTICES = 4096;
 
-export async function coverOperand(operand: Operand, run: Run): Promise<Covering> {
+export async function coverOperand(operand: InputSet, run: Run): Promise<InputCover> {
   const solved = new Map<General, Solved>();
   for (const addend of generalAddends(operand, run.system.output !== undefined)) {
     solved.set(addend, await solveAddend(addend, run));
@@ -72,7 +72,7 @@ export async function coverOperand(operand: Operand, run: Run): Promise<Covering
   };
 }
 
-export function imageOf(map: Matrix, { center, axes, sizes }: Covering): Ellipsoids {
+export function imageOf(map: Matrix, { center, axes, sizes }: InputCover): Ellipsoids {
   return { center: apply(map, center), axes: transpose(axes.applyToRows(map)), sizes };
 }
 

@@ -33,7 +33,7 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import type { Run } from "./run.js";
-import { MOST_ROUNDING_SHARE, requireRange, type Weighting } from "./weighting.js";
+import { MOST_ROUNDING_SHARE, requireRange, type WeightedSum } from "./weighting.js";
 
 declare module "../runtime/routines.js" {
   interface Routines {
@@ -50,7 +50,7 @@ const LEAST_ROUNDING_SHARE = 1e-14;
 const JACOBI_WORK = 60;
 
 export interface Draft {
-  weighting: Weighting;
+  weighting: WeightedSum;
   center: Float64Array;
   room: Float64Array;
   /** Rows M with Q = MᵀM, and their number. */

@@ -9,7 +9,7 @@ import type { Caller } from "../runtime/pool/tasks.js";
 import { type CheckedSystem, readSystem } from "../sets/read-system.js";
 import type { ReachMethod } from "./planner.js";
 import { type News, Run } from "./run.js";
-import { type Step, Stepper } from "./stepper.js";
+import { type ProvenStep, Stepper } from "./stepper.js";
 
 declare module "../runtime/pool/tasks.js" {
   interface Tasks {
@@ -25,7 +25,7 @@ export interface ReachJob {
 
 /** What is new since the last instalment. */
 export interface Instalment extends News {
-  steps: Step[];
+  steps: ProvenStep[];
   proofs: StepProof[];
 }
 
@@ -42,7 +42,7 @@ export async function follow(
 ): Promise<void> {
   const run = new Run(system, plan, context, certified);
   const stepper = new Stepper(method, run);
-  const steps: Step[] = [];
+  const steps: ProvenStep[] = [];
   let last = performance.now();
   const flush = async (): Promise<void> => {
     await handOver({ steps: steps.splice(0), proofs: stepper.proofs.splice(0), ...run.takeNews() });

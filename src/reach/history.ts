@@ -4,16 +4,16 @@
 // Against a given ellipsoid, the best shares leave tr(Q⁻¹Q′) = (Σ widths)². So the summands to take
 // are those of least total width, which is a shortest path through the steps.
 
-import type { Stock, Summand } from "./stock.js";
+import type { Stock, HeldEllipsoid } from "./stock.js";
 
 /** What one step added. */
 export interface Entry {
   /** Of the inputs that no window takes in. */
-  own: Summand[];
+  own: HeldEllipsoid[];
   /** Of the inputs with few vertices. */
-  listed: Summand[];
+  listed: HeldEllipsoid[];
   /** The exact ellipsoid around the listed inputs of the last `length` entries, up to this one. */
-  window?: { summand: Summand; length: number };
+  window?: { summand: HeldEllipsoid; length: number };
 }
 
 /** The history holds this many axes, and some for each coordinate, so that every step costs the same. */
@@ -25,7 +25,7 @@ const HISTORY_WORK = 2e8;
 export class History {
   private entries: Entry[] = [];
   /** Stands for the steps before the entries. */
-  private folded?: Summand;
+  private folded?: HeldEllipsoid;
 
   constructor(private readonly stock: Stock) {}
 
@@ -36,14 +36,14 @@ export class History {
   }
 
   /** A window around all that has happened. No ellipsoid is smaller. */
-  get exact(): Summand | undefined {
+  get exact(): HeldEllipsoid | undefined {
     const { entries, folded } = this;
     const window = entries.at(-1)?.window;
     const isWhole = !folded && window?.length === entries.length;
     return isWhole && entries.every(({ own }) => own.length === 0) ? window.summand : undefined;
   }
 
-  summands(): Summand[] {
+  summands(): HeldEllipsoid[] {
     const all = this.folded ? [this.folded] : [];
     for (const { own, listed, window } of this.entries) {
       for (const summand of own) all.push(summand);
@@ -54,7 +54,7 @@ export class History {
   }
 
   /** The narrowest summands that stand for the first `count` entries. `widths` are by position. */
-  choose(widths: Float64Array, count = this.entries.length): Summand[] {
+  choose(widths: Float64Array, count = this.entries.length): HeldEllipsoid[] {
     const { entries, folded } = this;
     const windowed = entries.some(({ window }) => window) ? this.shortestPath(widths) : [];
     const chosen = folded ? [folded] : [];

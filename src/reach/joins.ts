@@ -20,10 +20,10 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { ellipsoid, image, sum } from "../sets/constructors.js";
-import type { Operand } from "../sets/operand.js";
+import type { InputSet } from "../sets/operand.js";
 import type { SetInput } from "../sets/types.js";
 import type { MappedInput } from "./course.js";
-import type { Covering } from "./covers.js";
+import type { InputCover } from "./covers.js";
 import type { Run } from "./run.js";
 
 /** Directions thinner than this, each coordinate in its own units, are left to the rounding error. */
@@ -33,7 +33,7 @@ const CONSTANT = 1e-13;
 
 /** The points rowsᵀ·inverse·(u − origin), for u in the operand or else in the unit ball. */
 interface Member {
-  operand?: Operand;
+  operand?: InputSet;
   origin: Float64Array;
   inverse: Matrix;
   rows: Matrix;
@@ -91,9 +91,9 @@ export async function poseJoin(
 
 /** Coordinates in which an input set is round. */
 async function spanOfCovering(
-  { axes, center }: Covering,
+  { axes, center }: InputCover,
   run: Run,
-): Promise<Covering["span"] & object> {
+): Promise<InputCover["span"] & object> {
   const units = columnMaxAbs(axes.matrix).map((size, j) =>
     size > CONSTANT * Math.abs(center[j]) ? size : 0,
   );

@@ -16,7 +16,7 @@ import {
 import { image, points, sum as minkowskiSum } from "../sets/constructors.js";
 import type { SetInput } from "../sets/types.js";
 import { unitBall } from "./joins.js";
-import type { Step } from "./stepper.js";
+import type { ProvenStep } from "./stepper.js";
 
 /** `verify(set, result)` checks it. */
 export interface Link {
@@ -25,7 +25,7 @@ export interface Link {
 }
 
 /** The shares of the summands are the multipliers of the S-procedure on their unit balls. */
-export function linkOf({ ellipsoid, margin, summands = [] }: Step): Link {
+export function linkOf({ ellipsoid, margin, summands = [] }: ProvenStep): Link {
   const { axes: hull, thickness, rank } = ellipsoid;
   const balls = summands.filter(({ axes }) => rank > 0 && axes.data.some((value) => value !== 0));
   const total = sum(summands.map(({ weight }) => weight));

@@ -4,8 +4,8 @@ import type { Matrix } from "../linalg/matrix.js";
 import { History } from "./history.js";
 import { Recursion } from "./recursion.js";
 import type { Run } from "./run.js";
-import type { Stock, Summand, Term } from "./stock.js";
-import { spansOf, weigh, type Weighting } from "./weighting.js";
+import type { Stock, HeldEllipsoid, HeldTerm } from "./stock.js";
+import { spansOf, weigh, type WeightedSum } from "./weighting.js";
 import { Windows } from "./windows.js";
 
 export const REACH_METHODS = ["best", "copositive"] as const;
@@ -21,10 +21,10 @@ const RUN_AWAY = 1e3;
 const WEIGHT_TOTAL = 1e12;
 
 export interface Choice {
-  weighting: Weighting;
+  weighting: WeightedSum;
   /** By position in the stock. */
   weights: number[];
-  summands: Summand[];
+  summands: HeldEllipsoid[];
 }
 
 export class Planner {
@@ -48,7 +48,7 @@ export class Planner {
     if (!isBest || stock.dimension <= MOST_RACED) this.recursion = new Recursion(stock, run);
   }
 
-  async add(terms: Term[]): Promise<void> {
+  async add(terms: HeldTerm[]): Promise<void> {
     const { history, windows, method, run } = this;
     if (terms.length > 0) {
       const own = terms.flatMap(({ summands }) => summands);
@@ -104,7 +104,8 @@ export class Planner {
   ): Promise<Choice> {
     const { history } = this;
     const exact = mayBeExact ? history.exact : undefined;
-    const choose = (widths: Float64Array): Summand[] => (exact ? [exact] : history.choose(widths));
+    const choose = (widths: Float64Array): HeldEllipsoid[] =>
+      exact ? [exact] : history.choose(widths);
     return this.weigh("history", choose, room, caution);
   }
 
@@ -114,12 +115,13 @@ export class Planner {
 
   private async weigh(
     kind: "history" | "recursion",
-    chooseLasting: (widths: Float64Array) => Summand[],
+    chooseLasting: (widths: Float64Array) => HeldEllipsoid[],
     room: Float64Array,
     caution: number,
   ): Promise<Choice> {
     const { stock, run, starts } = this;
-    const choose = (widths: Float64Array): Summand[] => chooseLasting(widths).concat(stock.passing);
+    const choose = (widths: Float64Array): HeldEllipsoid[] =>
+      chooseLasting(widths).concat(stock.passing);
     const any = choose(new Float64Array(stock.blocks.labels.length));
     const problem = {
       ...stock.stacked(kind === "recursion" ? any : undefined),

@@ -20,7 +20,7 @@ import {
   type ReachSystem,
   readSystem,
 } from "../sets/read-system.js";
-import type { Bounds } from "./bounds.js";
+import type { OutputBounds } from "./bounds.js";
 import { follow, type Instalment } from "./follow.js";
 import { type Link, linkOf } from "./links.js";
 import { REACH_METHODS, type ReachMethod } from "./planner.js";
@@ -40,7 +40,7 @@ export interface ReachResult {
   /** Entry k holds every state, or with `output` every output, after exactly k + 1 steps. */
   ellipsoids: Ellipsoid[];
   /** With `output`: entry k is the range of each output after k + 1 steps, rounded outward. */
-  bounds?: Bounds[];
+  bounds?: OutputBounds[];
   /** The system's, if it has one. */
   dt?: number;
   seconds: number;
@@ -101,7 +101,7 @@ export async function reach(system: ReachSystem, options: ReachOptions = {}): Pr
 /** The result so far. */
 class Tube {
   readonly ellipsoids: Ellipsoid[] = [];
-  readonly bounds: Bounds[] = [];
+  readonly bounds: OutputBounds[] = [];
   readonly warnings: string[] = [];
   readonly proof: TubeProof<Result> = { lemmas: [], steps: [] };
   readonly certificates: { steps: Link[]; lemmas: Link[] } = { steps: [], lemmas: [] };

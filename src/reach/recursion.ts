@@ -4,15 +4,15 @@
 
 import { wantsSdp } from "../methods/method.js";
 import { type Run, unlessUnsolved } from "./run.js";
-import type { Stock, Summand, Term } from "./stock.js";
+import type { Stock, HeldEllipsoid, HeldTerm } from "./stock.js";
 
 export class Recursion {
   /** Eₜ */
-  private latest?: Summand;
+  private latest?: HeldEllipsoid;
   /** What is not in it yet. The initial set waits for the first step. */
-  terms: Term[] = [];
+  terms: HeldTerm[] = [];
   /** They stand for the lasting terms. */
-  summands: Summand[] = [];
+  summands: HeldEllipsoid[] = [];
 
   constructor(
     private readonly stock: Stock,
@@ -20,7 +20,7 @@ export class Recursion {
   ) {}
 
   /** Takes in a step's terms. False if their program had to be left to the weights. */
-  async advance(added: Term[]): Promise<boolean> {
+  async advance(added: HeldTerm[]): Promise<boolean> {
     const { stock, run, latest } = this;
     const terms = (this.terms = [...this.terms, ...added]);
     this.summands = [...(latest ? [latest] : []), ...terms.flatMap((term) => term.summands)];
@@ -38,7 +38,7 @@ export class Recursion {
   }
 
   /** Goes on from the ellipsoid around these summands, which have the weights at their positions. */
-  async follow(summands: Summand[], weights: readonly number[]): Promise<void> {
+  async follow(summands: HeldEllipsoid[], weights: readonly number[]): Promise<void> {
     this.latest = summands.length > 1 ? await this.stock.fold(summands, weights) : summands[0];
     this.summands = this.latest ? [this.latest] : [];
     this.terms = [];

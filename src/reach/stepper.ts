@@ -4,16 +4,16 @@
 import type { StepProof } from "../certificate/tube.js";
 import { LoewnerError } from "../core/errors.js";
 import { addVectors, asRow, at, largest, type Matrix, toArray } from "../linalg/matrix.js";
-import type { Operand } from "../sets/operand.js";
-import type { Stage } from "../sets/read-system.js";
+import type { InputSet } from "../sets/operand.js";
+import type { SystemStage } from "../sets/read-system.js";
 import { TubeChecker } from "../verify/tube/checker.js";
-import { type Bounds, type Ends, OutputRanges } from "./bounds.js";
+import { type OutputBounds, type Ends, OutputRanges } from "./bounds.js";
 import { type Change, Course } from "./course.js";
-import { type Covering, coverOperand } from "./covers.js";
+import { type InputCover, coverOperand } from "./covers.js";
 import { type Fit, fit, fitInterval } from "./fit.js";
 import { Planner, type ReachMethod } from "./planner.js";
 import { type Run, unlessUnsolved } from "./run.js";
-import { Stock, type Summand } from "./stock.js";
+import { Stock, type HeldEllipsoid } from "./stock.js";
 
 /**
  * An ellipsoid has room for this many times the proven rounding error: the checker's own, ours, that
@@ -34,8 +34,8 @@ export interface Weighted {
   weight: number;
 }
 
-export interface Step extends Fit {
-  bounds?: Bounds;
+export interface ProvenStep extends Fit {
+  bounds?: OutputBounds;
   /** When the caller wants certificates. */
   summands?: Weighted[];
 }
@@ -50,7 +50,7 @@ export class Stepper {
   private readonly ranges?: OutputRanges;
   /** The largest coordinate so far. */
   private size = 0;
-  private readonly coverings = new WeakMap<Operand, Covering>();
+  private readonly coverings = new WeakMap<InputSet, InputCover>();
 
   constructor(
     method: ReachMethod,
@@ -65,7 +65,7 @@ export class Stepper {
   }
 
   /** Stage 0 gives no step. */
-  async advance(stage: Stage): Promise<Step | undefined> {
+  async advance(stage: SystemStage): Promise<ProvenStep | undefined> {
     const { checker, stock, planner, run } = this;
     const proof: StepProof = {};
     const coverings = await this.cover(stage, proof);
@@ -74,7 +74,7 @@ export class Stepper {
     const isInterval = run.system.output?.rows === 1;
     if (!isInterval) await planner.add(stock.advance(change, proof));
 
-    let step: Step | undefined;
+    let step: ProvenStep | undefined;
     if (run.step > 0) {
       const bounds = this.boundsAfter(change);
       step = isInterval ? await this.interval(bounds!) : await this.prove(proof);
@@ -87,8 +87,8 @@ export class Stepper {
     return step;
   }
 
-  private async cover({ inputs }: Stage, proof: StepProof): Promise<Covering[]> {
-    const coverings: Covering[] = [];
+  private async cover({ inputs }: SystemStage, proof: StepProof): Promise<InputCover[]> {
+    const coverings: InputCover[] = [];
     const isNew = inputs.map(({ operand }) => !this.coverings.has(operand));
     for (const { operand } of inputs) {
       const covering = this.coverings.get(operand) ?? (await coverOperand(operand, this.run));
@@ -101,7 +101,7 @@ export class Stepper {
     return coverings;
   }
 
-  private watchRounding({ ellipsoid: { center, shape } }: Step, room: Float64Array): void {
+  private watchRounding({ ellipsoid: { center, shape } }: ProvenStep, room: Float64Array): void {
     center.forEach((middle, k) => {
       this.size = Math.max(this.size, Math.abs(middle) + Math.sqrt(at(shape!, k, k)));
     });
@@ -123,14 +123,18 @@ export class Stepper {
   }
 
   /** One output's range is its own smallest ellipsoid. */
-  private async interval({ lower, upper, room }: Ends & { room: Float64Array }): Promise<Step> {
+  private async interval({
+    lower,
+    upper,
+    room,
+  }: Ends & { room: Float64Array }): Promise<ProvenStep> {
     const found = fitInterval(lower[0], upper[0], room[0]);
     await this.checker.checkEllipsoid(found.ellipsoid, {});
     const axes = asRow(Float64Array.of(found.ellipsoid.rank && upper[0] / 2 - lower[0] / 2));
     return { ...found, summands: this.run.certified ? [{ axes, weight: 1 }] : undefined };
   }
 
-  private async prove(proof: StepProof): Promise<Step> {
+  private async prove(proof: StepProof): Promise<ProvenStep> {
     const { run, checker, stock } = this;
     let reason = "";
     for (const caution of CAUTIONS) {
@@ -148,7 +152,7 @@ export class Stepper {
         const found = await fit(draft, run);
         Object.assign(proof, { weights, roundingShare: found.roundingShare });
         await checker.checkEllipsoid(found.ellipsoid, proof);
-        const withWeight = ({ position }: Summand): Weighted => ({
+        const withWeight = ({ position }: HeldEllipsoid): Weighted => ({
           axes: copyOf(stock.blocks.block(position)),
           weight: weights[position],
         });

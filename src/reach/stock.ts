@@ -13,22 +13,22 @@ import { orthonormalMix, poseJoin } from "./joins.js";
 import type { Run } from "./run.js";
 
 /** An ellipsoid, whose axes are a block of the stock. */
-export interface Summand {
+export interface HeldEllipsoid {
   position: number;
   /** Its centre, apart from the one that all share. */
   offset?: Float64Array;
 }
 
-export interface Term extends MappedInput {
+export interface HeldTerm extends MappedInput {
   /** Their sum holds it. */
-  summands: Summand[];
+  summands: HeldEllipsoid[];
 }
 
 export class Stock {
-  readonly blocks: RowBlocks<Summand>;
+  readonly blocks: RowBlocks<HeldEllipsoid>;
   /** The summands that count for this step only. */
-  passing: Summand[] = [];
-  private terms: Term[] = [];
+  passing: HeldEllipsoid[] = [];
+  private terms: HeldTerm[] = [];
   private lastingCenter: Float64Array;
   private passingCenter: Float64Array;
   private proof: StepProof = {};
@@ -43,7 +43,7 @@ export class Stock {
   }
 
   /** Begins a step, and returns its new terms, except for single points. */
-  advance({ carry, lasting, passing }: Change, proof: StepProof): Term[] {
+  advance({ carry, lasting, passing }: Change, proof: StepProof): HeldTerm[] {
     const { blocks } = this;
     this.proof = proof;
     this.remove(new Set(this.passing));
@@ -53,7 +53,7 @@ export class Stock {
       for (const summand of blocks.labels) summand.offset &&= carry.apply(summand.offset);
       for (const term of this.terms) term.map = multiply(carry.matrix, term.map);
     }
-    const terms = lasting.map(({ map, covering }): Term => {
+    const terms = lasting.map(({ map, covering }): HeldTerm => {
       const { center, axes, sizes } = imageOf(map, covering);
       this.lastingCenter = addVectors(this.lastingCenter, center);
       return { map, covering, summands: this.append(axes, sizes) };
@@ -70,7 +70,7 @@ export class Stock {
   }
 
   /** The axes of these summands, or of all. Each row's owner is its summand's position. */
-  stacked(summands?: Summand[]): StackedAxes {
+  stacked(summands?: HeldEllipsoid[]): StackedAxes {
     const { blocks } = this;
     const count = blocks.labels.length;
     const isTaken = new Uint8Array(count).fill(summands ? 0 : 1);
@@ -84,14 +84,14 @@ export class Stock {
   }
 
   /** Of the reachable set, when these summands stand for it. */
-  centerWith(summands: Summand[]): Float64Array {
+  centerWith(summands: HeldEllipsoid[]): Float64Array {
     return offsetOf(summands, addVectors(this.lastingCenter, this.passingCenter));
   }
 
   /** Solves for one ellipsoid around these, and returns its lemma. Nothing if they are a point. */
   async solve(
-    terms: Term[],
-    summand: Summand | undefined,
+    terms: HeldTerm[],
+    summand: HeldEllipsoid | undefined,
     method: "exact" | "copositive",
   ): Promise<number | undefined> {
     const problem = await poseJoin(terms, summand && this.blocks.block(summand.position), this.run);
@@ -99,7 +99,7 @@ export class Stock {
   }
 
   /** The lemma's ellipsoid, as a summand that stands for these. */
-  async join(lemma: number, terms: Term[], summand?: Summand): Promise<Summand> {
+  async join(lemma: number, terms: HeldTerm[], summand?: HeldEllipsoid): Promise<HeldEllipsoid> {
     const positions = terms.map((term) => this.terms.indexOf(term));
     const join = { lemma, terms: positions, ...(summand && { summand: summand.position }) };
     await this.checker.join(join);
@@ -112,7 +112,7 @@ export class Stock {
   }
 
   /** One summand around these, which have the weights at their positions. */
-  async fold(summands: Summand[], allWeights: readonly number[]): Promise<Summand> {
+  async fold(summands: HeldEllipsoid[], allWeights: readonly number[]): Promise<HeldEllipsoid> {
     const weights = new Array<number>(this.blocks.labels.length).fill(0);
     for (const { position } of summands) weights[position] = allWeights[position];
     const axes = this.weightedAxes(weights);
@@ -132,7 +132,7 @@ export class Stock {
   }
 
   /** Ends a step. Only these are kept. */
-  async finish(summands: Iterable<Summand>, terms: Term[]): Promise<void> {
+  async finish(summands: Iterable<HeldEllipsoid>, terms: HeldTerm[]): Promise<void> {
     const { proof, blocks } = this;
     const isNeeded = new Uint8Array(blocks.labels.length);
     for (const { position } of summands) isNeeded[position] = 1;
@@ -146,19 +146,19 @@ export class Stock {
     await this.checker.finish(proof);
   }
 
-  private append(axes: Matrix, sizes: number[]): Summand[] {
+  private append(axes: Matrix, sizes: number[]): HeldEllipsoid[] {
     const first = this.blocks.labels.length;
     return this.blocks.append(axes, sizes, (i) => ({ position: first + i, offset: undefined }));
   }
 
-  private remove(summands: Set<Summand>): void {
+  private remove(summands: Set<HeldEllipsoid>): void {
     if (summands.size === 0) return;
     this.blocks.remove((summand) => summands.has(summand));
     this.blocks.labels.forEach((summand, position) => (summand.position = position));
   }
 }
 
-function offsetOf(summands: Summand[], start: Float64Array): Float64Array {
+function offsetOf(summands: HeldEllipsoid[], start: Float64Array): Float64Array {
   return summands.reduce(
     (total, { offset }) => (offset ? addVectors(total, offset) : total),
     start,

@@ -44,7 +44,7 @@ export interface Sum extends StackedAxes {
   room: Float64Array;
 }
 
-export interface Weighting {
+export interface WeightedSum {
   /** Zero for a summand that is not chosen. */
   shares: Float64Array;
   widths: Float64Array;
@@ -66,7 +66,7 @@ export async function weigh(
   problem: Sum,
   { tolerance, caution, start }: { tolerance: number; caution: number; start?: Matrix },
   pace: Pace,
-): Promise<Weighting> {
+): Promise<WeightedSum> {
   const { axes, choose } = problem;
   const K = axes.cols;
   const floors = floorsOf(problem, caution);
@@ -102,7 +102,10 @@ export async function weigh(
   }
 }
 
-function floorsOf(problem: Sum, caution: number): Pick<Weighting, "spans" | "thinnest" | "floor"> {
+function floorsOf(
+  problem: Sum,
+  caution: number,
+): Pick<WeightedSum, "spans" | "thinnest" | "floor"> {
   const { center, room } = problem;
   const K = center.length;
   const spans = spansOf(problem, problem.choose(new Float64Array(problem.count).fill(1)));

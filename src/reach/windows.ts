@@ -3,7 +3,7 @@
 import { sum } from "../linalg/matrix.js";
 import type { Entry } from "./history.js";
 import { unlessUnsolved } from "./run.js";
-import type { Stock, Term } from "./stock.js";
+import type { Stock, HeldTerm } from "./stock.js";
 
 /** The points in a window times K², which keeps its solve to some milliseconds. */
 const WINDOW_WORK = 2 ** 17;
@@ -14,7 +14,7 @@ const SEGMENTS_PER_COORDINATE = 1.5;
 
 export class Windows {
   private readonly mostPoints: number;
-  private readonly recent: { terms: Term[]; points: number; step: number }[] = [];
+  private readonly recent: { terms: HeldTerm[]; points: number; step: number }[] = [];
   /** In a constant system every full window is the same set. */
   private repeated?: number;
 
@@ -25,12 +25,12 @@ export class Windows {
     this.mostPoints = Math.max(1, WINDOW_WORK / Math.max(2, stock.dimension) ** 2);
   }
 
-  get terms(): Term[] {
+  get terms(): HeldTerm[] {
     return this.recent.flatMap(({ terms }) => terms);
   }
 
   /** This step's terms, with the longest window that ends in them. */
-  async entryFor(terms: Term[], step: number): Promise<Entry> {
+  async entryFor(terms: HeldTerm[], step: number): Promise<Entry> {
     let points = 1;
     const listed = terms.filter(({ covering }) => {
       const fits = points * covering.points <= this.mostPoints;

@@ -8,7 +8,7 @@ import { type Body, type NormalSet, soleBody } from "./normal-form.js";
 import { toNormalForm } from "./read-set.js";
 import type { SetInput } from "./types.js";
 
-export interface Operand {
+export interface InputSet {
   input: SetInput;
   set: NormalSet;
   /** The set is their sum. */
@@ -34,10 +34,10 @@ export interface General {
   input: SetInput;
   set: NormalSet;
   /** Of a union. */
-  members: Operand[];
+  members: InputSet[];
 }
 
-export function readOperand(value: unknown, place: string): Operand {
+export function readOperand(value: unknown, place: string): InputSet {
   const set = toNormalForm(value, place);
   const input = value as SetInput;
   return { input, set, addends: addendsOf(input, place, set) };
@@ -121,7 +121,7 @@ function asBox({ dimension, inequalities, equalities, balls, derived }: Body): A
  * The addends that need an ellipsoid found for them, in the order of a tube's proof. `deep` takes
  * in the members of unions, which only ranges need.
  */
-export function generalAddends({ addends }: Operand, deep: boolean): General[] {
+export function generalAddends({ addends }: InputSet, deep: boolean): General[] {
   return addends
     .filter((addend) => addend.kind === "general")
     .flatMap((addend) => [

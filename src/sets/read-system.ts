@@ -6,7 +6,7 @@ import { readMatrix } from "../core/input/matrices.js";
 import { isList } from "../core/input/values.js";
 import { LIMITS } from "../core/limits.js";
 import type { Matrix } from "../linalg/matrix.js";
-import { type Operand, readOperand } from "./operand.js";
+import { type InputSet, readOperand } from "./operand.js";
 import type { MatrixInput, SetInput } from "./types.js";
 
 /** One value for every step, or the value that leads from state k to state k + 1, with k from 0. */
@@ -28,12 +28,12 @@ export interface ReachSystem {
 
 /** The set map·operand, or the operand itself. */
 export interface StageInput {
-  operand: Operand;
+  operand: InputSet;
   map?: Matrix;
 }
 
 /** What leads from one state to the next. Stage 0 has no A, and its input is the initial set. */
-export interface Stage {
+export interface SystemStage {
   A?: Matrix;
   inputs: StageInput[];
 }
@@ -48,7 +48,7 @@ export interface CheckedSystem {
   /** No part is a function, so that it can be sent to another process. */
   portable: boolean;
   /** A part that does not vary is the same object in every stage. */
-  stage(step: number): Stage;
+  stage(step: number): SystemStage;
 }
 
 const FIELDS = ["A", "B", "control", "steps", "initial", "disturbance", "output", "dt"];
@@ -86,7 +86,7 @@ export function readSystem(value: unknown): CheckedSystem {
   const transitionAt = varying("A", isMatrixList, (A, place) => readTransition(A, place, states));
   const first = transitionAt(0);
   const K = (states = first.rows);
-  const readInStates = (set: unknown, place: string): Operand => {
+  const readInStates = (set: unknown, place: string): InputSet => {
     const operand = readOperand(set, place);
     if (operand.set.dimension === K) return operand;
     throw invalidInput(`${place} has dimension ${operand.set.dimension}, but A has ${K} rows.`);
@@ -102,7 +102,7 @@ export function readSystem(value: unknown): CheckedSystem {
   const dt = isGiven("dt") ? readPositive(fields.dt, "dt") : undefined;
   if (dt === Infinity) throw invalidInput("dt must be finite.");
 
-  const stage = (step: number): Stage => {
+  const stage = (step: number): SystemStage => {
     if (step === 0) return { inputs: initial };
     const k = step - 1;
     const [A, map, operand] = [k ? transitionAt(k) : first, gainAt(k), controlAt(k)];

@@ -67,7 +67,9 @@ export async function checkTube(
   const quiet = { ...context, onProgress: undefined };
   const checkLemma: CheckResult = (set, lemma) =>
     verifyResult(set, lemma, { exact, inner: false }, quiet);
-  return verifyTube(system, tube, checkLemma, context);
+  const verdict = await verifyTube(system, tube, checkLemma, context);
+  const note = "Only a tube's lemmas are checked in exact arithmetic. The rest is a proof too.";
+  return exact && !verdict.caveat ? { ...verdict, note } : verdict;
 }
 
 async function verifyResult(

@@ -4,17 +4,17 @@
 import type { Join, StepProof } from "../../certificate/tube.js";
 import type { Pace } from "../../core/pace.js";
 import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
-import { type General, generalAddends, type Operand } from "../../sets/operand.js";
-import type { CheckedSystem, Stage } from "../../sets/read-system.js";
+import { type General, generalAddends, type InputSet } from "../../sets/operand.js";
+import type { CheckedSystem, SystemStage } from "../../sets/read-system.js";
 import { demand } from "../refusal.js";
-import { checkClaim, checkInterval, type Claim } from "./claim.js";
+import { checkClaim, checkInterval, type StepClaim } from "./claim.js";
 import { Dynamics } from "./dynamics.js";
 import { type Advance, type Flow, StateFlow } from "./flow.js";
 import { Joiner, type Lemmas } from "./join.js";
 import { Ledger } from "./ledger.js";
 import { OperandCover } from "./operand-cover.js";
 import { ConstantOutputFlow, VaryingOutputFlow } from "./output-flow.js";
-import { addRanges, outward, type Range, zeroRange } from "./range.js";
+import { addRanges, outward, type Ranges, zeroRange } from "./range.js";
 import { type Box, UNIT, widen } from "./rounding.js";
 
 export class TubeChecker {
@@ -24,9 +24,9 @@ export class TubeChecker {
   /** One output needs none: its range says all. */
   private readonly ledger: Ledger;
   private readonly joiner: Joiner;
-  private readonly covers = new WeakMap<Operand, OperandCover>();
-  private lasting: Range;
-  private terms: Range;
+  private readonly covers = new WeakMap<InputSet, OperandCover>();
+  private lasting: Ranges;
+  private terms: Ranges;
 
   constructor(
     private readonly system: CheckedSystem,
@@ -43,7 +43,7 @@ export class TubeChecker {
     this.terms = this.lasting = zeroRange(this.dimension);
   }
 
-  async advance(stage: Stage, { covers = [] }: StepProof): Promise<void> {
+  async advance(stage: SystemStage, { covers = [] }: StepProof): Promise<void> {
     const sets: OperandCover[] = [];
     for (const [i, { operand }] of stage.inputs.entries()) {
       sets.push(this.covers.get(operand) ?? (await this.cover(operand, covers[i] ?? [])));
@@ -64,7 +64,7 @@ export class TubeChecker {
   }
 
   /** Of the outputs. */
-  range(): Range {
+  range(): Ranges {
     return { ...this.terms, error: widen(this.terms.error, this.flow.error()) };
   }
 
@@ -77,7 +77,7 @@ export class TubeChecker {
   }
 
   async checkEllipsoid(
-    claim: Claim,
+    claim: StepClaim,
     { weights = [], roundingShare = 0 }: StepProof,
   ): Promise<void> {
     const { dimension, pace } = this;
@@ -103,7 +103,7 @@ export class TubeChecker {
     return this.system.output?.rows === 1;
   }
 
-  private async cover(operand: Operand, lemmas: number[]): Promise<OperandCover> {
+  private async cover(operand: InputSet, lemmas: number[]): Promise<OperandCover> {
     const withRanges = this.system.output !== undefined;
     const addends = generalAddends(operand, withRanges);
     demand(lemmas.length === addends.length, "An input set lacks its lemmas.");

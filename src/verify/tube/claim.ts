@@ -28,8 +28,8 @@ import { checkFlatSize } from "../flat/fields.js";
 import { demand } from "../refusal.js";
 import { demandLogVolume } from "../size.js";
 import { shiftOf } from "./cover.js";
-import type { Enclosure } from "./ledger.js";
-import type { Range } from "./range.js";
+import type { StepEnclosure } from "./ledger.js";
+import type { Ranges } from "./range.js";
 import {
   type Box,
   boxImage,
@@ -46,12 +46,12 @@ import {
 const SHAPE_EXCESS = 1e-7;
 const MISSED = "The ellipsoid is not proven to hold the reachable set.";
 
-export type Claim = PackedEllipsoid & { logVolume?: number };
+export type StepClaim = PackedEllipsoid & { logVolume?: number };
 
 /** `roundingShare` is what the enclosure's axes have left over for its error. */
 export async function checkClaim(
-  claim: Claim,
-  { center, axes, error }: Enclosure,
+  claim: StepClaim,
+  { center, axes, error }: StepEnclosure,
   roundingShare: number,
   pace: Pace,
 ): Promise<void> {
@@ -66,8 +66,8 @@ export async function checkClaim(
 
 /** The same in one coordinate, where the two ends of the range decide. */
 export function checkInterval(
-  claim: Claim,
-  { lower, upper }: Pick<Range, "lower" | "upper">,
+  claim: StepClaim,
+  { lower, upper }: Pick<Ranges, "lower" | "upper">,
 ): void {
   const { center, shape, A, b, radius, thickness } = claim;
   const ends = [lower[0], upper[0]];
@@ -90,8 +90,8 @@ export function checkInterval(
  * the set lies in center + Zᵀu, where ‖Ax + b‖ is at most ‖Z·Aᵀ‖ + ‖A·center + b‖.
  */
 async function checkSolid(
-  claim: Claim,
-  { center, axes, error }: Enclosure,
+  claim: StepClaim,
+  { center, axes, error }: StepEnclosure,
   roundingShare: number,
   pace: Pace,
 ): Promise<void> {
@@ -110,7 +110,11 @@ async function checkSolid(
  * For any U, the set's point center + Mᵀu is center + axesᵀ(Uᵀu) + (M − U·axes)ᵀu. So it is enough that
  * ‖U‖ ≤ 1, and that the thickness holds the last term and the error. Least squares proposes U.
  */
-async function checkFlat(claim: Claim, { axes: M, error }: Enclosure, pace: Pace): Promise<void> {
+async function checkFlat(
+  claim: StepClaim,
+  { axes: M, error }: StepEnclosure,
+  pace: Pace,
+): Promise<void> {
   const { axes, thickness, rank } = claim;
   demand(axes && thickness, "The ellipsoid is flat, and has no thickness.");
   const U = coordinatesOf(M, axes, thickness);
@@ -178,6 +182,6 @@ function multipleOfIdentity(size: number, side: number): Matrix {
   return diagonalMatrix(new Float64Array(size).fill(side * side));
 }
 
-function checkVolume(claim: Claim): void {
+function checkVolume(claim: StepClaim): void {
   if (claim.logVolume !== undefined) demandLogVolume(claim, claim.logVolume);
 }

@@ -1,8 +1,8 @@
 import type { Pace } from "../../core/pace.js";
 import { identity, type Matrix, sum } from "../../linalg/matrix.js";
-import type { CheckedSystem, Stage } from "../../sets/read-system.js";
+import type { CheckedSystem, SystemStage } from "../../sets/read-system.js";
 import { sample } from "./exponential.js";
-import { asMap, type Interval, IntervalMap } from "./interval.js";
+import { asMap, type UncertainMatrix, IntervalMap } from "./interval.js";
 import type { OperandCover } from "./operand-cover.js";
 import { type Box, widen } from "./rounding.js";
 
@@ -34,8 +34,8 @@ export class Motion {
 
 /** Encloses each stage's matrices, once for those that do not vary. */
 export class Dynamics {
-  private latest?: { A: Matrix; transition: IntervalMap; hold?: Interval };
-  private gains: { map?: Matrix; hold?: Interval; gain: IntervalMap }[] = [];
+  private latest?: { A: Matrix; transition: IntervalMap; hold?: UncertainMatrix };
+  private gains: { map?: Matrix; hold?: UncertainMatrix; gain: IntervalMap }[] = [];
   private readonly outputDepth: number;
 
   constructor(
@@ -45,7 +45,7 @@ export class Dynamics {
     this.outputDepth = system.output ? new IntervalMap(system.output).middle.depth : 0;
   }
 
-  async motionOf({ A, inputs }: Stage, sets: OperandCover[]): Promise<Motion> {
+  async motionOf({ A, inputs }: SystemStage, sets: OperandCover[]): Promise<Motion> {
     const { dt, states } = this.system;
     if (A && A !== this.latest?.A) {
       const maps = dt ? await sample(A, dt, this.pace) : { transition: new IntervalMap(A) };

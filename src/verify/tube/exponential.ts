@@ -8,7 +8,7 @@ import type { Pace } from "../../core/pace.js";
 import { LinearMap } from "../../linalg/linear-map.js";
 import { identity, largest, type Matrix, zeros } from "../../linalg/matrix.js";
 import { sparse } from "../../linalg/sparse.js";
-import { asMap, type Interval, IntervalMap } from "./interval.js";
+import { asMap, type UncertainMatrix, IntervalMap } from "./interval.js";
 import { absolute, type Box, gamma, roundUp, UNIT, widen } from "./rounding.js";
 
 /** The terms that are left out add up to less than this share of an entry's natural size. */
@@ -27,13 +27,13 @@ const MOST_DOUBLINGS = 60;
 /** The series magnifies an underflow by at most its square, which leaves it below any bound. */
 const LARGEST_WEIGHT = 2 ** 250;
 
-type Enclosure = Required<Interval>;
+type Enclosure = Required<UncertainMatrix>;
 
 export async function sample(
   A: Matrix,
   dt: number,
   pace: Pace,
-): Promise<{ transition: IntervalMap; hold: Interval }> {
+): Promise<{ transition: IntervalMap; hold: UncertainMatrix }> {
   const { doublings, weights, norm } = await chooseStep(A, dt, pace);
   const h = dt / 2 ** doublings;
   const X = asMap(scaled({ middle: A, radius: zeros(A.rows, A.cols) }, h));

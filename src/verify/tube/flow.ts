@@ -10,7 +10,7 @@ import type { OperandCover } from "./operand-cover.js";
 import { type Box, widen } from "./rounding.js";
 
 /** The set map·set. */
-export interface Term {
+export interface InputTerm {
   map: Matrix;
   set: OperandCover;
 }
@@ -19,9 +19,9 @@ export interface Term {
 export interface Advance {
   /** Default: the identity. */
   carry?: LinearMap;
-  lasting: Term[];
+  lasting: InputTerm[];
   /** They count for this step only. */
-  passing: Term[];
+  passing: InputTerm[];
 }
 
 export interface Flow {

@@ -38,7 +38,7 @@ export class IntervalMap {
    * X times the matrix M. With X = x ± r and M = m ± s, XM − fl(xm) is within
    * (r + γ|x|)·|m| + (|x| + r)·s.
    */
-  async pull(X: Interval, pace: Pace): Promise<Required<Interval>> {
+  async pull(X: UncertainMatrix, pace: Pace): Promise<Required<UncertainMatrix>> {
     const middle = await this.middle.paced("pull", X.middle, pace);
     const rounding = gamma(this.middle.depth);
     const own = await this.size.paced("pull", spread(X, rounding), pace);
@@ -49,22 +49,22 @@ export class IntervalMap {
     return { middle, radius: own };
   }
 
-  get interval(): Interval {
+  get interval(): UncertainMatrix {
     return { middle: this.middle.matrix, radius: this.radius?.matrix };
   }
 }
 
-export interface Interval {
+export interface UncertainMatrix {
   middle: Matrix;
   radius?: Matrix;
 }
 
-export function asMap({ middle, radius }: Interval): IntervalMap {
+export function asMap({ middle, radius }: UncertainMatrix): IntervalMap {
   return new IntervalMap(middle, radius);
 }
 
 /** radius + factor·|middle| */
-function spread({ middle, radius }: Interval, factor: number): Matrix {
+function spread({ middle, radius }: UncertainMatrix, factor: number): Matrix {
   const data = new Float64Array(middle.data.length);
   for (let e = 0; e < data.length; e++) {
     data[e] = roundUp(factor * roundUp(Math.abs(middle.data[e])) + (radius ? radius.data[e] : 0));

@@ -18,7 +18,7 @@ import {
 } from "../../linalg/matrix.js";
 import { RowBlocks } from "../../linalg/row-blocks.js";
 import { demand } from "../refusal.js";
-import type { Advance, Flow, Term } from "./flow.js";
+import type { Advance, Flow, InputTerm } from "./flow.js";
 import {
   type Box,
   boxImage,
@@ -42,7 +42,7 @@ export interface Label {
 }
 
 /** A set lies in center + axesᵀu + a point of `error`, with ‖u‖ ≤ 1. */
-export interface Enclosure {
+export interface StepEnclosure {
   center: Float64Array;
   axes: Matrix;
   error: Box;
@@ -51,7 +51,7 @@ export interface Enclosure {
 export class Ledger {
   readonly summands: RowBlocks<Label>;
   /** Each stands for map·(its set − the set's centre). */
-  terms: (Term & { span: Span })[] = [];
+  terms: (InputTerm & { span: Span })[] = [];
   private leaves = 0;
   /** The sum of the lasting terms' centres. */
   private center: Float64Array;
@@ -97,7 +97,7 @@ export class Ledger {
   }
 
   /** Around the reachable set. The summands get only `share` of the whole. */
-  enclosure(weights: readonly number[], share: number): Enclosure {
+  enclosure(weights: readonly number[], share: number): StepEnclosure {
     const { center, axes, error, end } = this.combine(weights, share, true);
     demand(end === this.leaves, "The weights leave out some of the inputs.");
     const lasting = addVectors(this.center, center);
@@ -135,7 +135,7 @@ export class Ledger {
     }));
   }
 
-  private addPassing(terms: Term[]): void {
+  private addPassing(terms: InputTerm[]): void {
     const images = terms.map(({ map, set }) => set.cover.image(map));
     let center: Float64Array = new Float64Array(this.dimension);
     let error = center;
@@ -160,7 +160,7 @@ export class Ledger {
     weights: readonly number[],
     share: number,
     withPassing: boolean,
-  ): Enclosure & { end: number } {
+  ): StepEnclosure & { end: number } {
     const { labels } = this.summands;
     demand(weights.length === labels.length, "The weights do not fit the summands.");
     const total = sum(weights) * (1 + gamma(weights.length + 8));

@@ -5,9 +5,9 @@ import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
 import { multiply } from "../../linalg/lapack.js";
 import { type Matrix, row } from "../../linalg/matrix.js";
 import { soleBody } from "../../sets/normal-form.js";
-import type { General, Operand } from "../../sets/operand.js";
+import type { General, InputSet } from "../../sets/operand.js";
 import { Cover, ofEllipsoid, ofSegments, sumOf } from "./cover.js";
-import { addRanges, type Range, rangeOfPoints, rangeOfSum, unite } from "./range.js";
+import { addRanges, type Ranges, rangeOfPoints, rangeOfSum, unite } from "./range.js";
 import { boxImage, gamma, widen } from "./rounding.js";
 import { BodySupport } from "./support.js";
 
@@ -16,7 +16,7 @@ interface CoveredAddend {
   /** Around the addend before its maps, and after each. */
   covers: Cover[];
   /** Where the cover has a wider range than the addend, before its maps. */
-  exactRange?: (directions: Matrix, pace: Pace) => Promise<Range>;
+  exactRange?: (directions: Matrix, pace: Pace) => Promise<Ranges>;
 }
 
 export class OperandCover {
@@ -25,7 +25,7 @@ export class OperandCover {
 
   /** `proven` has an ellipsoid around each general addend, and may have them for unions' members. */
   constructor(
-    readonly operand: Operand,
+    readonly operand: InputSet,
     proven: Map<General, PackedEllipsoid>,
     withRanges: boolean,
   ) {
@@ -41,8 +41,8 @@ export class OperandCover {
   }
 
   /** Of each row of `directions` times a point of the set. */
-  async range(directions: Matrix, pace: Pace): Promise<Range> {
-    const ranges: Range[] = [];
+  async range(directions: Matrix, pace: Pace): Promise<Ranges> {
+    const ranges: Ranges[] = [];
     for (const { maps, covers, exactRange } of this.addends) {
       if (!exactRange) {
         ranges.push(rangeOfSum(covers.at(-1)!.image(directions)));
@@ -70,7 +70,7 @@ function rangeOf(
   if (members.length > 0) {
     const covered = members.map((member) => new OperandCover(member, proven, true));
     return async (directions, pace) => {
-      const ranges: Range[] = [];
+      const ranges: Ranges[] = [];
       for (const member of covered) ranges.push(await member.range(directions, pace));
       return ranges.reduce(unite);
     };

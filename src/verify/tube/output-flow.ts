@@ -11,12 +11,12 @@ import type { Pace } from "../../core/pace.js";
 import { LinearMap } from "../../linalg/linear-map.js";
 import { fromRows, type Matrix } from "../../linalg/matrix.js";
 import type { Motion } from "./dynamics.js";
-import type { Advance, Flow, Term } from "./flow.js";
+import type { Advance, Flow, InputTerm } from "./flow.js";
 import { Gramian } from "./gramian.js";
 import { absolute, type Box, boxImage, distances, magnitudes, widen } from "./rounding.js";
 import { addedBy, boundStates } from "./state-bounds.js";
 
-function termsOf({ inputs }: Motion, directions: Matrix): Term[] {
+function termsOf({ inputs }: Motion, directions: Matrix): InputTerm[] {
   return inputs.map(({ gain, set }) => ({ map: gain.middle.pull(directions), set }));
 }
 
@@ -115,7 +115,7 @@ export class VaryingOutputFlow implements Flow {
     const carried = transition ? await this.states.mapped(transition, this.steps, pace) : undefined;
     this.states = await addedBy(motion, 1, carried ?? this.states, pace);
 
-    const passing: Term[] = [];
+    const passing: InputTerm[] = [];
     let directions = output;
     this.total = new Float64Array(output.rows);
     for (const { motion, error } of past.toReversed()) {

@@ -4,23 +4,23 @@ import type { EllipsoidSum } from "./cover.js";
 import { type Box, boxImage, gamma, magnitudes, UNIT, widen } from "./rounding.js";
 
 /** Each coordinate lies between lower − error and upper + error, in exact arithmetic. */
-export interface Range {
+export interface Ranges {
   lower: Float64Array;
   upper: Float64Array;
   error: Box;
 }
 
-export function zeroRange(size: number): Range {
+export function zeroRange(size: number): Ranges {
   const none = new Float64Array(size);
   return { lower: none, upper: none, error: none };
 }
 
-export function addRanges(a: Range, b: Range): Range {
+export function addRanges(a: Ranges, b: Ranges): Ranges {
   const [lower, upper] = [addVectors(a.lower, b.lower), addVectors(a.upper, b.upper)];
   return { lower, upper, error: widen(widen(a.error, b.error), extentOf(lower, upper), UNIT) };
 }
 
-export function unite(a: Range, b: Range): Range {
+export function unite(a: Ranges, b: Ranges): Ranges {
   return {
     lower: a.lower.map((value, k) => Math.min(value, b.lower[k])),
     upper: a.upper.map((value, k) => Math.max(value, b.upper[k])),
@@ -28,7 +28,7 @@ export function unite(a: Range, b: Range): Range {
   };
 }
 
-export function rangeOfSum({ center, axes, sizes, error }: EllipsoidSum): Range {
+export function rangeOfSum({ center, axes, sizes, error }: EllipsoidSum): Ranges {
   const { cols, data } = axes;
   const radii = new Float64Array(cols);
   for (let k = 0; k < cols; k++) {
@@ -52,7 +52,7 @@ function hypotenuse(a: number, b: number): number {
 }
 
 /** `extent` holds the points. */
-export function rangeOfPoints(points: Matrix, extent: Box, directions: Matrix): Range {
+export function rangeOfPoints(points: Matrix, extent: Box, directions: Matrix): Ranges {
   const values = timesTranspose(directions, points);
   const none = new Float64Array(directions.rows);
   return {
@@ -63,7 +63,7 @@ export function rangeOfPoints(points: Matrix, extent: Box, directions: Matrix): 
 }
 
 /** Doubles that hold the range. */
-export function outward({ lower, upper, error }: Range): Pick<Range, "lower" | "upper"> {
+export function outward({ lower, upper, error }: Ranges): Pick<Ranges, "lower" | "upper"> {
   const reach = widen(error, widen(extentOf(lower, upper), error), 2 * UNIT);
   return { lower: addVectors(lower, reach, -1), upper: addVectors(upper, reach) };
 }

@@ -9,7 +9,7 @@ import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
 import { toArray, toRows, transpose } from "../../linalg/matrix.js";
 import type { NormalSet } from "../../sets/normal-form.js";
 import { demand } from "../refusal.js";
-import type { Claim } from "./claim.js";
+import type { StepClaim } from "./claim.js";
 import type { Lemmas, Posed } from "./join.js";
 
 /** The check of one result of `enclose`. */
@@ -60,7 +60,7 @@ export function readStepProof(value: unknown, place: string): StepProof {
   };
 }
 
-export function readClaim(value: unknown, place: string): Claim {
+export function readClaim(value: unknown, place: string): StepClaim {
   const { logVolume, A, b, axes, thickness } = readObject(value, place);
   const packed = readPacked(value, place);
   // A reader takes whichever form is there, so a form that is not checked must not be.

@@ -23,9 +23,9 @@ import {
 } from "../../linalg/matrix.js";
 import { invertAxes } from "../../linalg/shape.js";
 import { prepare, type Problem } from "../../prepare/problem.js";
-import type { Operand } from "../../sets/operand.js";
+import type { InputSet } from "../../sets/operand.js";
 import { toNormalForm } from "../../sets/read-set.js";
-import type { CheckedSystem, Stage } from "../../sets/read-system.js";
+import type { CheckedSystem, SystemStage } from "../../sets/read-system.js";
 import { demand } from "../refusal.js";
 import type { CheckResult } from "./stored.js";
 
@@ -84,8 +84,8 @@ async function checkLinks(
 
 /** Follows extreme trajectories, each time toward where the last one came closest to the boundary. */
 class Search {
-  private readonly stages: Stage[] = [];
-  private readonly problems = new WeakMap<Operand, Problem>();
+  private readonly stages: SystemStage[] = [];
+  private readonly problems = new WeakMap<InputSet, Problem>();
 
   constructor(
     private readonly system: CheckedSystem,
@@ -126,7 +126,7 @@ class Search {
     return states;
   }
 
-  private async farthestInputs(operand: Operand, directions: Matrix): Promise<Matrix> {
+  private async farthestInputs(operand: InputSet, directions: Matrix): Promise<Matrix> {
     const { problems, pace } = this;
     await pace.breathe();
     const problem = problems.get(operand) ?? (await prepare(operand.set, pace.context));
