@@ -5,12 +5,11 @@ import type { SparseRows } from "../sets/normal-form.js";
 const STRAY_SHARE = 1e-15;
 
 /**
- * The rows without the entries of equalities that are tiny in their row, both as they stand and times
- * the bounds on their coordinates. The search for the hull would take them at their word, and find a
- * lower rank. They are left out of that search only. The same rows come back if there are none.
+ * The rows without the entries that are tiny in their row, both as they stand and times the bounds on
+ * their coordinates. The search for the hull would take them at their word, and find a lower rank.
+ * They are left out of that search only. The same rows come back if there are none.
  */
 export function withoutStrayEntries(system: SparseRows, inequalityCount: number): SparseRows {
-  if (inequalityCount === system.t.length) return system;
   const { rows, cols, start, column, value } = system.S;
   const sizes = boundSizes(system);
   const kept = emptySparse(rows, cols, value.length);
@@ -21,9 +20,11 @@ export function withoutStrayEntries(system: SparseRows, inequalityCount: number)
       entry = Math.max(entry, Math.abs(value[e]));
       term = Math.max(term, Math.abs(value[e]) * sizes[column[e]]);
     }
+    // In x ≤ 1e-20·y the entry sets the size of x, so an inequality's must be lost in its side.
+    if (i < inequalityCount) term = Math.min(term, Math.abs(system.t[i]));
     for (let e = start[i]; e < start[i + 1]; e++) {
       const scaled = Math.abs(value[e]) / STRAY_SHARE;
-      if (i >= inequalityCount && scaled < entry && scaled * sizes[column[e]] < term) continue;
+      if (scaled < entry && scaled * sizes[column[e]] < term) continue;
       kept.column[count] = column[e];
       kept.value[count++] = value[e];
     }

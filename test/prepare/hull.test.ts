@@ -84,6 +84,13 @@ describe("the rounding of the data", () => {
     await expectProven(set, result, [false]);
   });
 
+  test.each([1, -1])("nor does it tilt a row that leaves only a side of a square", async (sign) => {
+    const set = withRows(box([-1, -1], [1, 0.3]), [[sign * Math.cos(Math.PI / 2), -1]], [-0.3]);
+    const result = await enclose(set);
+    expectClose(result.ellipsoid.radius, 1);
+    await expectProven(set, result, [false]);
+  });
+
   test("a narrow flux between two wide ones is not lost in their difference", async () => {
     const set = {
       lower: [0, 0, 0],

@@ -5,7 +5,7 @@ import type { Context } from "../../core/context.js";
 import { type Fields, readInteger, readObject } from "../../core/input/fields.js";
 import { readMatrix } from "../../core/input/matrices.js";
 import { readList, readVector } from "../../core/input/values.js";
-import { multiply, pivotedLq } from "../../linalg/lapack.js";
+import { multiply, multiplyCompensated, pivotedLq } from "../../linalg/lapack.js";
 import {
   appendColumn,
   asRow,
@@ -17,8 +17,8 @@ import {
   submatrix,
   transpose,
 } from "../../linalg/matrix.js";
-import { dense, selectSparseRows, sparse } from "../../linalg/sparse.js";
-import { chooseFree, type WideSparseMatrix } from "../../linalg/wide.js";
+import { dense, selectSparseRows, sparse, type SparseMatrix } from "../../linalg/sparse.js";
+import { chooseFree, expressRows, type WideSparseMatrix } from "../../linalg/wide.js";
 import { allRows, type Body } from "../../sets/normal-form.js";
 import { demand } from "../refusal.js";
 
@@ -156,12 +156,31 @@ async function readFullBasis(
   demand(free?.length === rank, "The set is not as flat as the certificate says.");
 
   const own = selectRows(full, free);
-  const combination = sparse(asRow(weights));
   return {
     free,
     known: appendColumn(submatrix(own, 0, 0, rank, rank), submatrix(own, 0, n, rank, 1).data),
     hullRows,
-    cancellations: { ...combination, low: new Float64Array(combination.value.length) },
+    cancellations: await refined(weights, S, { free, hullRows }, context),
     rows: range(y.length).filter((j) => !constantRows.has(j)),
   };
+}
+
+/** Weights of one double leave a residual of a rounding. Those on the hull's rows can take it up. */
+async function refined(
+  weights: Float64Array,
+  S: SparseMatrix,
+  { free, hullRows }: Pick<FrameClaim, "free" | "hullRows">,
+  context: Context,
+): Promise<WideSparseMatrix> {
+  const residual = sparse(multiplyCompensated(asRow(weights), dense(S)));
+  const excess = await expressRows(selectSparseRows(S, hullRows), free, residual, context);
+  const [high, low] = [weights.slice(), new Float64Array(weights.length)];
+  excess?.column.forEach((place, e) => {
+    const j = hullRows[place];
+    high[j] -= excess.value[e];
+    const rest = weights[j] - high[j] - excess.value[e];
+    if (Math.abs(rest) / LOW_SHARE <= Math.abs(high[j])) low[j] = rest;
+  });
+  const combination = sparse(asRow(high));
+  return { ...combination, low: Float64Array.from(combination.column, (j) => low[j]) };
 }
