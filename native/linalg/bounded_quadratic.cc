@@ -14,6 +14,30 @@ constexpr int kMaxGuesses = 8;
 // A candidate with this share of the decrease in sight is not worth another factorisation.
 constexpr double kGoodEnough = 0.9;
 
+// Large enough for full speed, and small enough that a product takes hundredths of a second.
+constexpr int kTile = 1024;
+
+// Cholesky's factorisation a tile at a time. It is also false once the run is stopped.
+bool choleskyInTiles(MatrixView A, const Control& control) {
+  const auto tile = [&](int top, int left) {
+    return A.block(top, left, std::min(kTile, A.rows - top), std::min(kTile, A.rows - left));
+  };
+  for (int k = 0; k < A.rows; k += kTile) {
+    if (!cholesky(tile(k, k))) return false;
+    for (int i = k + kTile; i < A.rows; i += kTile) {
+      solveTriangular(kRight, tile(k, k), kTransposed, tile(i, k));
+      for (int j = k + kTile; j <= i; j += kTile) {
+        if (control.shouldStop()) return false;
+        if (j == i)
+          syrk(-1.0, tile(i, k), kPlain, 1.0, tile(i, i));
+        else
+          gemm(-1.0, tile(i, k), kPlain, tile(j, k), kTransposed, 1.0, tile(i, j));
+      }
+    }
+  }
+  return true;
+}
+
 // The Cholesky factor of H on a changing set of free variables.
 class FreeSet {
  public:
@@ -22,10 +46,10 @@ class FreeSet {
   const std::vector<int>& members() const { return members_; }
   void solve(double* x) { solveCholesky(factor(), x); }
 
-  bool assign(std::vector<int> members) {
+  bool assign(std::vector<int> members, const Control& control) {
     members_ = std::move(members);
     for (int i = 0; i < size(); ++i) load(i);
-    return cholesky(factor());
+    return choleskyInTiles(factor(), control);
   }
 
   void add(int variable) {
@@ -87,7 +111,7 @@ double valueAt(const BoundedQuadratic& problem, const Vector& d, const Vector& s
 
 // The minimiser with the held variables at their bounds and no bounds on the others.
 bool solveOnFace(const BoundedQuadratic& problem, const std::vector<char>& held, Matrix& factor,
-                 Vector& d) {
+                 Vector& d, const Control& control) {
   std::vector<int> free;
   for (int i = 0; i < problem.H.rows; ++i) {
     d[i] = held[i] ? -problem.room[i] : 0;
@@ -101,7 +125,7 @@ bool solveOnFace(const BoundedQuadratic& problem, const std::vector<char>& held,
     for (int b = 0; b <= a; ++b) factor(a, b) = row[free[b]];
     rhs[a] = -rhs[free[a]];
   }
-  if (!cholesky(factor)) return false;
+  if (!choleskyInTiles(factor, control)) return false;
   solveCholesky(factor, rhs.data());
   for (int a = 0; a < count; ++a) d[free[a]] = rhs[a];
   return true;
@@ -117,7 +141,7 @@ bool guessBounds(const BoundedQuadratic& problem, Vector& step, const Control& c
   Vector d(H.rows);
   double bestValue = 0;
   for (int pass = 0; pass < kMaxGuesses && !control.shouldStop(); ++pass) {
-    if (!solveOnFace(problem, held, factor, d)) break;
+    if (!solveOnFace(problem, held, factor, d, control)) break;
     const Vector slope = slopeAt(problem, d);
     double inSight = valueAt(problem, d, slope);
     for (int i = 0; i < H.rows; ++i) {
@@ -146,7 +170,7 @@ void exchangeBounds(const BoundedQuadratic& problem, double slopeTolerance, int 
     if ((isFree[i] = room[i] + step[i] > 0)) start.push_back(i);
   }
   FreeSet free(H, scratch);
-  if (!free.assign(std::move(start))) return;
+  if (!free.assign(std::move(start), control)) return;
   const std::vector<int>& members = free.members();
 
   for (int change = 0; change < maxChanges && !control.shouldStop(); ++change) {

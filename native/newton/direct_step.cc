@@ -16,7 +16,7 @@ Vector directStep(Model& model, const Vector& position, double damping, const Co
   for (int i = 0; i < n; ++i) H(i, i) += damping;
   const BoundedQuadratic problem{H, model.gradient(), position};
   Vector d(n);
-  if (guessBounds(problem, d, control)) return d;
+  if (guessBounds(problem, d, control) || control.shouldStop()) return d;
   // Many pairs are nearly alike.
   mirrorLower(H.view());
   Matrix scratch(n, n);

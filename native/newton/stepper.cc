@@ -66,6 +66,7 @@ void moveHalfway(Vector& values, const Vector& toward) {
 
 bool Stepper::advance(Iterate& iterate, const WhitenedRows& rows,
                       const std::vector<Pair>& entering) {
+  if (control_.shouldStop()) return false;
   Multipliers& multipliers = iterate.multipliers;
   admit(multipliers, entering);
   const bool aggregated = multipliers.weights.back() > 0;
@@ -115,7 +116,7 @@ Vector Stepper::direction(Model& model, const Vector& position, double damping, 
 bool Stepper::search(Iterate& iterate, const Model& model, const Vector& position,
                      const Vector& d) const {
   const double slope = dot(model.gradient().data(), d.data(), model.size());
-  if (!(slope < 0)) return false;
+  if (!(slope < 0) || control_.shouldStop()) return false;
   Iterate trial{iterate.multipliers, {}, {}};
   for (int p = 0; p < model.size(); ++p) {
     trial.multipliers.weights[p] = std::max(0.0, position[p] + d[p]) / model.scales()[p];
@@ -124,7 +125,7 @@ bool Stepper::search(Iterate& iterate, const Model& model, const Vector& positio
   const Square& now = iterate.square;
   const double ceiling =
       now.objective() + kObjectiveNoise * (std::abs(now.level) + std::abs(now.logDet));
-  for (double length = 1; length > kShortestStep; length /= 2) {
+  for (double length = 1; length > kShortestStep && !control_.shouldStop(); length /= 2) {
     if (completeSquare(trial.form, trial.square) &&
         trial.square.objective() <= ceiling + kSufficientDecrease * length * slope &&
         (slope > -kSafeDecrease || keepsClear(iterate.form, trial.form))) {
