@@ -26,6 +26,10 @@ await build({
   supported: { "dynamic-import": false },
   logLevel: "warning",
 });
+// One character beyond ASCII, in a comment or a pattern, makes Node decode the file far more slowly.
+const bundle = inRoot("dist/cli.bundle.js");
+const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+writeFileSync(bundle, readFileSync(bundle, "utf8").replace(/[\x80-\uffff]/g, escape));
 copyFileSync(inRoot("scripts/cli-loader.cjs"), inRoot("dist/cli.cjs"));
 cacheBytecode();
 

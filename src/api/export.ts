@@ -4,7 +4,7 @@ import { readChoice, readObject, readRunOptions, RUN_OPTION_NAMES } from "../cor
 import { jacobiSvd } from "../linalg/lapack.js";
 import { type Matrix, scale, submatrix, sum, transpose } from "../linalg/matrix.js";
 import { printed, reduced } from "../methods/copositive/formulations.js";
-import { buildRound, firstGuess, groupsOf } from "../methods/copositive/working-sdp.js";
+import { buildWorkingSdp, firstGuess, groupsOf } from "../methods/copositive/working-sdp.js";
 import { inscribedModel } from "../methods/smvie/inscribed.js";
 import { kttModel } from "../methods/ktt.js";
 import { type Formulation, FORMULATIONS, type Settings } from "../methods/method.js";
@@ -125,7 +125,7 @@ async function write(
   const whole = linear ? (await withRedundant(problem, settings, context)).extended : problem;
   const groups = groupsOf(whole, linear ? "linear" : "products", true);
   const asPrinted = formulation === "printed";
-  const { model, toModel } = buildRound(
+  const { model, toModel } = buildWorkingSdp(
     whole,
     groups,
     firstGuess(whole),

@@ -104,7 +104,7 @@ export class QuadraticMultipliers {
   addAll(): boolean {
     if (!this.products || this.complete) return false;
     this.products.addAllPairs();
-    this.products.addAllCones();
+    this.products.addAllProducts();
     return (this.complete = true);
   }
 }

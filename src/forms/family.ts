@@ -93,10 +93,6 @@ export class Family {
     for (let j = 0; j < this.cone.rows.rows; j++) for (let i = 0; i < j; i++) this.addPair(i, j);
   }
 
-  addAllCones(): void {
-    this.addAllProducts();
-  }
-
   addAllProducts(): void {
     this.cone.balls.forEach((_, i) =>
       range(this.cone.rows.rows).forEach((j) => this.addProduct(i, j)),

@@ -86,5 +86,3 @@ export function firstGuess({ rank, pieces }: Problem): FrameEllipsoid {
   const radius = TYPICAL_SPREAD * Math.sqrt(rank * perPart);
   return { center: new Float64Array(rank), factor: scale(identity(rank), radius) };
 }
-
-export { buildWorkingSdp as buildRound };
