@@ -8,8 +8,8 @@ import { toNormalForm } from "../sets/read-set.js";
 import type { SetInput } from "../sets/types.js";
 import { digits } from "./output.js";
 
-/** For a bound that was not asked for, and that should take a fifth of this. */
-const UNASKED_SECONDS = 0.25;
+/** Only in case a bound that looked cheap is not. A busy machine should print the same summary. */
+const UNASKED_SECONDS = 3;
 /** A smaller distance is within the default tolerance. */
 const NO_DISTANCE = 2e-6;
 
