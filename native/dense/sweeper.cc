@@ -7,14 +7,14 @@ namespace loewner::dense {
 namespace {
 
 // Of coordinate descent within a row. More passes save fewer sweeps than they cost.
-constexpr int kPasses = 6;
-constexpr double kRelaxation = 1.6;
+constexpr int kPasses = 10;
+constexpr double kRelaxation = 1.7;
 // Exact rows save sweeps only in the slow tail, and only while Σ partners³ is below this many times
 // J³. Beyond that they cost several times as much, and their exchanges disturb the bound.
 constexpr int kSweepsBeforeExact = 30;
 constexpr double kMostCubesForExact = 30;
 // The momentum after k sweeps is k/(k + this).
-constexpr double kMomentumDelay = 2;
+constexpr double kMomentumDelay = 3;
 // Relative rounding in the radius.
 constexpr double kRadiusNoise = 1e-14;
 // In scaled rows. A smaller weight is rounding, and would only lengthen the certificate.
