@@ -31,7 +31,7 @@ int turnToEigenvectors(MatrixView rows, double share) {
 
 // What the short rows hold of the long ones is a share C of at most about 1e-8, so the map
 // [[I, Cᵀ], [−C, I]] that removes it is a rotation to working precision.
-void separate(MatrixView longer, MatrixView shorter) {
+void separateOnce(MatrixView longer, MatrixView shorter) {
   Matrix C = product(shorter, kPlain, longer, kTransposed);
   for (int j = 0; j < longer.rows; ++j) {
     const double square = dot(longer.row(j), longer.row(j), longer.cols);
@@ -40,6 +40,18 @@ void separate(MatrixView longer, MatrixView shorter) {
   const Matrix before(shorter);
   gemm(-1.0, C, kPlain, longer, kPlain, 1.0, shorter);
   gemm(1.0, C, kTransposed, before, kPlain, 1.0, longer);
+}
+
+// A pass leaves a rounding of what it removed, so it is repeated while that was most of a row.
+void separate(MatrixView longer, MatrixView shorter) {
+  const auto squareOf = [&](int i) { return dot(shorter.row(i), shorter.row(i), shorter.cols); };
+  for (bool shrank = true; shrank;) {
+    Vector before(shorter.rows);
+    for (int i = 0; i < shorter.rows; ++i) before[i] = squareOf(i);
+    separateOnce(longer, shorter);
+    shrank = false;
+    for (int i = 0; i < shorter.rows; ++i) shrank = shrank || squareOf(i) < before[i] / 4;
+  }
 }
 
 Output flatAxes(const Input& input, const Control&) {

@@ -114,7 +114,11 @@ function translateTerm(term: Term, origins: (j: number) => RowOrigin): Term {
     return {
       ...term,
       row: index,
-      kappa: CONE_PADDING * Math.max(term.kappa / slack, norm(alpha)),
+      // In a thin cap κ and ‖α‖ cancel to many digits, so κ is raised by the norm's roundings only.
+      kappa: Math.max(
+        term.kappa / slack,
+        norm(alpha) * (1 + (alpha.length / 4 + 2) * Number.EPSILON),
+      ),
       alpha,
     };
   }

@@ -6,12 +6,12 @@ import { LoewnerError } from "../core/errors.js";
 import { type Fields, readObject } from "../core/input/fields.js";
 import type { PackedEllipsoid } from "../ellipsoid/packed.js";
 import { addVectors, asRow, toArray } from "../linalg/matrix.js";
-import type { NormalSet } from "../sets/normal-form.js";
+import { type NormalSet, soleBody } from "../sets/normal-form.js";
 import { Checker } from "./checker.js";
 import { checkFlatContainment, checkSolidContainment, type Containment } from "./containment.js";
 import { checkSolidFields } from "./ellipsoid.js";
 import { checkFlatShape, checkFlatSize, demandThin } from "./flat/fields.js";
-import { thicknessLimits } from "./flat/limits.js";
+import { thicknessLimits, widenForDenseBasis } from "./flat/limits.js";
 import { Frames } from "./frames.js";
 import { checkInner } from "./inner/inner.js";
 import { normBound } from "./interval.js";
@@ -123,6 +123,10 @@ export async function proveEllipsoid(
     axes,
     inner && !frames.given ? undefined : await frames.all(),
   );
+  const sole = soleBody(set);
+  if (sole && !ellipsoid.thickness && task.certificate.hullProofs !== undefined) {
+    widenForDenseBasis(limits, sole, axes);
+  }
   let thickness = inner ? (await checkInner(task))! : await checkFlatContainment(task, limits);
   if (shape) {
     thickness = addVectors(

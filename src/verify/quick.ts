@@ -3,10 +3,10 @@
 
 import type { Fields } from "../core/input/fields.js";
 import { isList } from "../core/input/values.js";
-import type { Matrix } from "../linalg/matrix.js";
-import { dense } from "../linalg/sparse.js";
+import { type Matrix, selectRows } from "../linalg/matrix.js";
+import { dense, isSparse, selectSparseRows } from "../linalg/sparse.js";
 import { callRoutine } from "../runtime/addon.js";
-import type { Ball, Body } from "../sets/normal-form.js";
+import type { Ball, Body, Rows } from "../sets/normal-form.js";
 import type { Target } from "./system.js";
 
 interface Multipliers {
@@ -27,6 +27,8 @@ declare module "../runtime/routines.js" {
 }
 
 const NONE = new Float64Array(0);
+/** Up to this many, picking out rows costs more than checking them all. */
+const FEW_ROWS = 50;
 
 /** `origin` is any point near the body. The target is ‖Ax + b‖ ≤ 1. */
 export function provesQuickly(
@@ -36,11 +38,27 @@ export function provesQuickly(
   proof: unknown,
 ): boolean {
   if (equalities.t.length > 0 || balls.length > 1 || balls[0]?.axes) return false;
-  const { S, t } = inequalities;
-  const multipliers = readMultipliers(Object(proof) as Fields, t.length, balls.length);
+  const multipliers = readMultipliers(Object(proof) as Fields, inequalities.t.length, balls.length);
   if (!multipliers) return false;
-  return callRoutine("proveBody", { A, b, origin, S: dense(S), t, ...balls[0], ...multipliers })
-    .proven;
+  const used = withUsedRows(inequalities, multipliers);
+  return callRoutine("proveBody", { A, b, origin, ...balls[0], ...used }).proven;
+}
+
+/** Most rows of a large polytope are in no pair. */
+function withUsedRows(
+  { S, t }: Rows,
+  multipliers: Multipliers,
+): Multipliers & { S: Matrix; t: Float64Array } {
+  if (t.length <= FEW_ROWS || multipliers.allWeights !== NONE)
+    return { ...multipliers, S: dense(S), t };
+  const used = [...new Set(multipliers.pairs)];
+  const places = new Map(used.map((j, k) => [j, k]));
+  return {
+    ...multipliers,
+    pairs: multipliers.pairs.map((j) => places.get(j)!),
+    S: isSparse(S) ? dense(selectSparseRows(S, used)) : selectRows(S, used),
+    t: Float64Array.from(used, (j) => t[j]),
+  };
 }
 
 export function isWeightList(value: unknown, length: unknown): value is ArrayLike<number> {

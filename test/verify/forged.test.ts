@@ -152,6 +152,15 @@ describe("a flat answer", () => {
     expect(await isAccepted(make(1e-7), result)).toBe(false);
   });
 
+  test("has orthogonal axes however far their lengths differ", async () => {
+    const set = points([
+      [-2e50, 1e-274, -2],
+      [-1e-155, -9e-114, 8e104],
+      [-6e-141, 1e-245, 2],
+    ]);
+    expect(await isAccepted(set, await enclose(set))).toBe(true);
+  });
+
   test("is checked without computing its shape", async () => {
     const result = await enclose(flat);
     const { valid, thickness, thicknesses } = await verify(flat, result);

@@ -16,7 +16,7 @@ import {
   submatrix,
   transpose,
 } from "../../linalg/matrix.js";
-import { termSizes } from "../../linalg/sparse.js";
+import { sparse, termSizes } from "../../linalg/sparse.js";
 import { magnitudesThrough } from "../../sets/magnitude.js";
 import {
   allBodies,
@@ -37,6 +37,7 @@ const OF_OFFSET = 8 * FLAT;
 const OF_EXTENT = 100 * FLAT;
 /** A coordinate this much smaller than the other terms of an equality takes its rounding from them. */
 const DWARFED = 1e3;
+const DENSE_SPILL = 1e-10;
 const MOST_PASSES = 50;
 /** Covers what the arithmetic charges for underflow. */
 const LEAST_LIMIT = 1e-290;
@@ -78,6 +79,19 @@ export function expectedErrors(
 ): Float64Array {
   const own = ownLimits(center.map(Math.abs), rowNorms(transpose(axes)));
   return addVectors(own, rowNorms(radius), OF_EXTENT / Number.EPSILON);
+}
+
+/**
+ * An answer that states no thickness came from a basis of the whole space. That leaves a share of the
+ * largest extent in every coordinate that an equality ties to another.
+ */
+export function widenForDenseBasis(limits: Float64Array, { equalities }: Body, axes: Matrix): void {
+  const { rows, start, column: columns } = sparse(equalities.S);
+  const spill = DENSE_SPILL * largest(rowNorms(transpose(axes)));
+  for (let i = 0; i < rows; i++) {
+    const tied = columns.subarray(start[i], start[i + 1]);
+    if (tied.length > 1) for (const k of tied) limits[k] = Math.max(limits[k], spill);
+  }
 }
 
 /** Summands may cancel, and leave their own rounding in a much smaller set. */
