@@ -47,7 +47,15 @@ Matrix MatrixScaling::moved(double length, const Matrix& change) const {
 }
 
 double MatrixScaling::reach(const Matrix& change, double limit) const {
-  const auto definite = [&](double length) { return cholesky(moved(length, change).view()); };
+  Matrix trial(change.rows, change.cols);
+  const auto definite = [&](double length) {
+    for (int i = 0; i < trial.rows; ++i) {
+#pragma omp simd
+      for (int j = 0; j <= i; ++j) trial(i, j) = length * change(i, j);
+      trial(i, i) += lambda[i];
+    }
+    return cholesky(trial);
+  };
   if (definite(limit)) return limit;
   double low = limit / 2;
   while (!definite(low)) {

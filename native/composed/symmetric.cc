@@ -9,6 +9,23 @@ namespace loewner::composed {
 namespace {
 
 const double kRootTwo = std::sqrt(2.0);
+// Narrower strips save more operations, but BLAS runs them more slowly.
+constexpr int kStripHeight = 48;
+
+// op(A)·op(B), where that is known to be symmetric: only strips up to the diagonal are multiplied.
+Matrix symmetricProduct(ConstView A, Op opA, ConstView B, Op opB) {
+  const int size = opA == kPlain ? A.rows : A.cols, inner = opA == kPlain ? A.cols : A.rows;
+  const int strips = std::clamp(size / kStripHeight, 1, 4);
+  Matrix C(size, size);
+  for (int strip = 0; strip < strips; ++strip) {
+    const int top = size * strip / strips, bottom = size * (strip + 1) / strips;
+    gemm(1.0, opA == kPlain ? A.slice(top, bottom - top) : A.block(0, top, inner, bottom - top),
+         opA, opB == kPlain ? B.block(0, 0, inner, bottom) : B.slice(0, bottom), opB, 1.0,
+         C.view().block(top, 0, bottom - top, bottom));
+  }
+  mirrorLower(C.view());
+  return C;
+}
 
 }  // namespace
 
@@ -33,11 +50,11 @@ Matrix gram(ConstView A) {
 }
 
 Matrix pushForward(const Matrix& M, const Matrix& X) {
-  return symmetrised(product(product(M, kPlain, X, kPlain), kPlain, M, kTransposed));
+  return symmetricProduct(product(M, kPlain, X, kPlain), kPlain, M, kTransposed);
 }
 
 Matrix pullBack(const Matrix& M, const Matrix& X) {
-  return symmetrised(product(M, kTransposed, product(X, kPlain, M, kPlain), kPlain));
+  return symmetricProduct(M, kTransposed, product(X, kPlain, M, kPlain), kPlain);
 }
 
 Matrix timesRoots(Matrix A, const Vector& values) {
