@@ -37,7 +37,9 @@ export async function certify(
   const { set } = problem;
   // The answer must be checked even when the time is up.
   const checker = new Checker(untimed(context));
-  const free = FREE_SHARE_OF_GAP * Math.min(Math.max(0, enclosure.gap), 1e-2);
+  // A gap to a lower bound says nothing of how finely the answer was solved.
+  const free =
+    FREE_SHARE_OF_GAP * Math.min(Math.max(0, enclosure.gap), enclosure.support ? 1e-6 : 1e-2);
   let margin = problem.margin + (enclosure.margin ?? 0) + free;
   let frames: Frames | undefined;
   for (let repairing = false; ; repairing = true) {
