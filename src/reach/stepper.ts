@@ -105,6 +105,8 @@ export class Stepper {
     center.forEach((middle, k) => {
       this.size = Math.max(this.size, Math.abs(middle) + Math.sqrt(at(shape!, k, k)));
     });
+    // An output may start at zero, so only the whole tube shows what size is notable.
+    if (this.run.step < this.run.system.steps) return;
     const most = largest(room);
     if (most <= NOTABLE_ROUNDING * this.size || most < NEGLIGIBLE_LENGTH) return;
     this.run.warn(

@@ -64,6 +64,8 @@ export const chains = fc
       undamped: springs(K, 1, 0),
       stiff: springs(K, 100, 5),
     }[kind];
+    // Such a step would take the states beyond what a shape matrix can hold.
+    const isWild = kind === "stiff" && order === 12 && dt > 0.1;
     const [logs, ...drawn] = randomMatrix(6, K, seed, 0.3);
     const units = logs.map((log) => 10 ** (decades * log));
     const states = drawn.map((x) => x.map((value, k) => value / units[k]));
@@ -73,7 +75,7 @@ export const chains = fc
       ? states.slice(3).map((x) => x.map((v) => v / 1e3))
       : undefined;
     const system = {
-      ...inUnits(discretised(rates, dt, order), units),
+      ...inUnits(discretised(rates, isWild ? dt / 10 : dt, order), units),
       control: { lower: [offset - 1], upper: [offset + 1] },
       initial: initials && points(initials),
       disturbance: disturbances && points(disturbances),

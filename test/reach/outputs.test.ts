@@ -183,6 +183,18 @@ describe("bounds", () => {
   });
 });
 
+it("warns when rounding excites an unstable mode that the input does not", async () => {
+  const A = [
+    [1.25, 0.75],
+    [0.75, 1.25],
+  ];
+  const system = { A, B: [[1], [-1]], control: UNIT, output: [[1, 0]] };
+  expect((await proven({ ...system, steps: 10 })).warnings).toEqual([]);
+  expect((await proven({ ...system, steps: 60 })).warnings).toEqual([
+    expect.stringMatching(/Rounding errors/),
+  ]);
+});
+
 it("draws each output against time, or with axes the ellipsoids", async () => {
   const tube = await reach({ ...suspension, steps: 30 });
   const ranges = await plotTube(tube, { labels: ["travel <mm>", "height"] });
