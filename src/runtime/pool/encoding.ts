@@ -72,7 +72,7 @@ export function* decode(buffers: Uint8Array<ArrayBuffer>[]): Steps<unknown> {
     decoder.readValue();
     yield;
   }
-  return decoder.readValue();
+  return decoder.readValue() as unknown;
 }
 
 /** Gathers members into groups that each take a step to write, and gives the weight that is left. */
