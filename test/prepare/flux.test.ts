@@ -141,14 +141,11 @@ describe("generated flux networks, against exact arithmetic", () => {
 
 const fixture = (name) => packagePath("test", "fixtures", "flux", name);
 
-test.each(JSON.parse(readFileSync(fixture("expected.json"), "utf8")))(
-  "$file",
-  async (known: any) => {
-    const { set } = await readSet(fixture(known.file));
-    const [outer, inner] = [await enclose(set), await inscribe(set)];
-    expect(outer).toMatchObject({ status: "optimal", ellipsoid: { rank: known.rank } });
-    if (known.radius) expectClose(outer.ellipsoid.radius, known.radius);
-    if (known.inscribedRadius) expectClose(inner.ellipsoid.radius, known.inscribedRadius);
-    await expectProven(set, outer, [false]);
-  },
-);
+test.each(JSON.parse(readFileSync(fixture("expected.json"), "utf8")))("$file", async (known) => {
+  const { set } = await readSet(fixture(known.file));
+  const [outer, inner] = [await enclose(set), await inscribe(set)];
+  expect(outer).toMatchObject({ status: "optimal", ellipsoid: { rank: known.rank } });
+  if (known.radius) expectClose(outer.ellipsoid.radius, known.radius);
+  if (known.inscribedRadius) expectClose(inner.ellipsoid.radius, known.inscribedRadius);
+  await expectProven(set, outer, [false]);
+});
