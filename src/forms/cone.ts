@@ -10,6 +10,7 @@ import {
   applyTransposed,
   asColumn,
   asRow,
+  column,
   fromRows,
   type Matrix,
   range,
@@ -26,6 +27,9 @@ import {
 import type { Region } from "../solvers/kernels/barrier.js";
 import { completeSquare } from "../ellipsoid/framed.js";
 import { scaleTerms } from "./terms.js";
+
+/** With less room than this at v = 0, a ball is far longer than the cap that the rows leave of it. */
+const THIN_ROOM = 1e-3;
 
 /** A product of bodies. At v = 0 every row has slack 1 and every ball has room. */
 export interface Cone {
@@ -149,11 +153,35 @@ function termForm({ size, rows, balls }: Cone, term: Term): Matrix {
   }
 }
 
+/**
+ * With τ = (1 − qᵀy)/room for each ball: all pairs, 2/room of each ball and 4 of each s·τ. At the
+ * analytic centre Σ s + 2 Σ τ is constant, which makes this concave, and narrow across a thin cap.
+ */
+function termsWithProducts({ balls, balance }: Cone, room: number[]): Term[] {
+  const products = balls.flatMap((ball, ellipsoid) =>
+    balance.map((weight, j): Term => {
+      const kappa = (4 * weight) / room[ellipsoid];
+      const alpha = Array.from(column(ball, ball.cols - 1), (q) => -kappa * q);
+      return { type: "product", ellipsoid, row: j, kappa, alpha };
+    }),
+  );
+  return [
+    { type: "allPairs", rows: range(balance.length), weights: balance },
+    { type: "ellipsoids", weights: room.map((r) => 2 / r) },
+    ...products,
+  ];
+}
+
 /** A strictly concave form with maximum 1, which exists without any solve. */
 export function startTerms(cone: Cone): Term[] {
   if (cone.size === 1) return [];
   const rows = range(cone.balance.length);
   const room = cone.balls.map((ball) => ballForm(ball).data[cone.size ** 2 - 1]);
+  if (rows.length > 0 && room.some((r) => r < THIN_ROOM)) {
+    const terms = termsWithProducts(cone, room);
+    const square = completeSquare(formOf(cone, terms));
+    if (square) return scaleTerms(terms, 1 / square.level);
+  }
   // Twice the first weight that works keeps the form well away from singular.
   for (let weight = 1 + room.length, tries = 0; tries < 40; weight *= 2, tries++) {
     const termsAt = (factor: number): Term[] => [

@@ -79,17 +79,28 @@ test("translates outside the working set borrow a proof", async () => {
 // Beyond x = 1 − h, the unit disc's smallest ellipse has the semi-axes 2h/3 and √(8h/3), as h → 0.
 test.each([
   ["cap", 1e-4, 1e-4],
-  ["thin-cap", 1 - 0.99999999, 1e-4],
+  ["thin-cap", 1 - 0.99999999, 2e-6],
 ])("the %s has the ellipse of a parabolic segment", async (name, h, accuracy) => {
   for (const solver of ["newton", "csdp"]) {
     const result = await enclose(fixture(name), { solver });
-    expect(result.gap).toBeLessThan(accuracy);
+    expect(result.status).toBe("optimal");
     expectClose(
       result.ellipsoid.radius,
       Math.sqrt(((2 * h) / 3) * Math.sqrt((8 * h) / 3)),
       accuracy,
     );
   }
+});
+
+test("a flat image of a thin cap stays near its hull", async () => {
+  const cap = {
+    type: "intersection",
+    sets: [ball([0], 1), { type: "polytope", S: [[-1]], t: [-0.99999] }],
+  };
+  const set = image([[-0.45], [-0.74], [1.01]], [0.2, 0.3, -0.1], sum(cap, randomPolytope(1, 3)));
+  const result = await enclose(set, kernel);
+  expect(result.status).toBe("optimal");
+  await expectProven(set, result, [false]);
 });
 
 test("a lens of width 2e-10 is solved as far as doubles can say", async () => {
