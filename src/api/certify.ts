@@ -69,7 +69,7 @@ function widened(margin: number, error: Error): number {
   return error instanceof Undecided ? MARGIN_GROWTH * margin : Infinity;
 }
 
-export function unproven({ message }: Error): LoewnerError {
+function unproven({ message }: Error): LoewnerError {
   return new LoewnerError("SOLVER_FAILED", `The answer did not pass its check. ${message}`);
 }
 

@@ -11,7 +11,7 @@ export function enclose(set: SetInput, options: EncloseOptions = {}): Promise<Re
   return run(set, options, false);
 }
 
-/** The largest ellipsoid inside a polytope, or inside an intersection with ellipsoids. */
+/** The largest ellipsoid inside a polytope, an intersection, a zonotope or the hull of points. */
 export function inscribe(set: SetInput, options: InscribeOptions = {}): Promise<Result> {
   return run(set, options, true);
 }

@@ -9,26 +9,15 @@ import { vertexProofs } from "../methods/geometry.js";
 import type { Enclosure, Settings } from "../methods/method.js";
 import { loadMethod } from "../methods/registry.js";
 import { certify } from "./certify.js";
+import type { Job } from "./job.js";
 import type { Plan } from "./options.js";
 import { nameOf } from "../prepare/diagnosis.js";
 import { prepare, type Problem } from "../prepare/problem.js";
 import { type Result, RESULT_FORMAT } from "./result.js";
-import type { NormalSet } from "../sets/normal-form.js";
 import { provenLowerBound } from "../verify/lower-bound/lower-bound.js";
-
-declare module "../runtime/pool/tasks.js" {
-  interface Tasks {
-    "api/pipeline#solveSet": typeof solveSet;
-  }
-}
 
 /** Above this, `shape` is noticeably larger than the ellipsoid that the other fields describe. */
 const NOTABLE_SHAPE_EXCESS = 1e-4;
-
-interface Job {
-  set: NormalSet;
-  plan: Plan;
-}
 
 export async function solveSet(job: Job, context: Context): Promise<Result<PackedEllipsoid>> {
   const start = performance.now();

@@ -1,7 +1,15 @@
 import { spawnSync } from "node:child_process";
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  copyFileSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import Papa from "papaparse";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
 import { formatReport, mergeBench, plotReport, runBench } from "../../src/bench/index.js";
@@ -49,6 +57,26 @@ describe("runs", () => {
     await expect(runBench({ ...CHIPPED, state, seed: 2 })).rejects.toThrow(
       /seed is 1 there and 2 here/,
     );
+  });
+
+  it("goes on from a state file of the first release", async () => {
+    const state = join(folder, "released.jsonl");
+    copyFileSync(new URL("../fixtures/released/bench/chipped.jsonl", import.meta.url), state);
+    const before = readFileSync(state, "utf8");
+    const { complete, tables } = await runBench({ ...CHIPPED, state });
+    expect([complete, readFileSync(state, "utf8").startsWith(before)]).toEqual([true, true]);
+    const values = plain.tables[0].cells.map(({ value }) => value && expect.closeTo(value, 3));
+    expect(tables[0].cells.map(({ value }) => value)).toEqual(values);
+  });
+
+  it("gives a real model's rank and radii from its file", async () => {
+    const files = [fileURLToPath(new URL("../../examples/network.json", import.meta.url))];
+    const report = await runBench({ suites: ["real"], files });
+    const value = (row, column) => find(report, "real", row, column).value;
+    expect([value("inscribe", "rank"), value("enclose", "rank")]).toEqual([3, 3]);
+    expect(value("enclose", "radius")).toBeGreaterThan(value("inscribe", "radius"));
+    expect(value("enclose", "radius")).toBeLessThan(3 * value("inscribe", "radius"));
+    expect(value("enclose", "proven gap")).toBeLessThan(1e-6);
   });
 
   it("merges shards into the report of one run, and marks what is missing", async () => {
