@@ -125,7 +125,7 @@ export async function proveEllipsoid(
   );
   const sole = soleBody(set);
   if (sole && !ellipsoid.thickness && task.certificate.hullProofs !== undefined) {
-    widenForDenseBasis(limits, sole, axes);
+    widenForDenseBasis(limits, sole, (await frames.all()).get(sole)!, axes);
   }
   let thickness = inner ? (await checkInner(task))! : await checkFlatContainment(task, limits);
   if (shape) {

@@ -37,7 +37,7 @@ const OF_OFFSET = 8 * FLAT;
 const OF_EXTENT = 100 * FLAT;
 /** A coordinate this much smaller than the other terms of an equality takes its rounding from them. */
 const DWARFED = 1e3;
-const DENSE_SPILL = 1e-10;
+const DENSE_SPILL = 1e-9;
 const MOST_PASSES = 50;
 /** Covers what the arithmetic charges for underflow. */
 const LEAST_LIMIT = 1e-290;
@@ -83,15 +83,18 @@ export function expectedErrors(
 
 /**
  * An answer that states no thickness came from a basis of the whole space. That leaves a share of the
- * largest extent in every coordinate that an equality ties to another.
+ * largest extent in every coordinate that is in an equality, or in which the set is zero.
  */
-export function widenForDenseBasis(limits: Float64Array, { equalities }: Body, axes: Matrix): void {
-  const { rows, start, column: columns } = sparse(equalities.S);
+export function widenForDenseBasis(
+  limits: Float64Array,
+  { equalities }: Body,
+  { high, radius }: CheckedFrame,
+  axes: Matrix,
+): void {
   const spill = DENSE_SPILL * largest(rowNorms(transpose(axes)));
-  for (let i = 0; i < rows; i++) {
-    const tied = columns.subarray(start[i], start[i + 1]);
-    if (tied.length > 1) for (const k of tied) limits[k] = Math.max(limits[k], spill);
-  }
+  const sizes = addVectors(rowNorms(high), rowNorms(radius));
+  const zero = range(limits.length).filter((k) => sizes[k] <= FLAT * spill);
+  for (const k of [...sparse(equalities.S).column, ...zero]) limits[k] = Math.max(limits[k], spill);
 }
 
 /** Summands may cancel, and leave their own rounding in a much smaller set. */
