@@ -103,7 +103,8 @@ export function unlessTimeout(error: unknown): undefined {
   throw error;
 }
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** A longer timer would fire at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Calls the listener when the signal aborts, or now if it has. Returns the way to cancel that. */
 export function whenAborted(signal: StopSignal | undefined, listener: () => void): () => void {

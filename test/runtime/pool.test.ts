@@ -190,3 +190,15 @@ test("a worker thread can solve, and its child ends with it", async () => {
   expect(children).toHaveLength(1);
   await expectGone(children);
 });
+
+test("an abort just after the call leaves no child that keeps the program alive", () => {
+  const script = program(
+    "early-abort.mjs",
+    `const aborter = new AbortController();
+     const outcome = solveSdp(quick, { signal: aborter.signal }).catch((error) => error.code);
+     aborter.abort();
+     console.log(await outcome, process.getActiveResourcesInfo().includes("ProcessWrap"));
+     process.exit();`,
+  );
+  expect(execFileSync(process.execPath, [script], { encoding: "utf8" })).toBe("ABORTED false\n");
+});

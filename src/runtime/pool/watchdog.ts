@@ -1,9 +1,14 @@
-import { type Context, cutoffOf, timeoutError, whenAborted } from "../../core/context.js";
+import {
+  type Context,
+  cutoffOf,
+  LONGEST_TIMER_MS,
+  timeoutError,
+  whenAborted,
+} from "../../core/context.js";
 import type { LoewnerError } from "../../core/errors.js";
 
 /** After a stop, a solver has this long to end its iteration. */
 const STOP_GRACE_MS = 500;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Calls `expire` at the context's cutoff, or soon after a stop unless the work `windsUp` by itself. */
 export class Watchdog {
@@ -36,8 +41,10 @@ export class Watchdog {
   private expireIn(milliseconds: number): NodeJS.Timeout | undefined {
     if (milliseconds >= LONGEST_TIMER_MS) return undefined;
     // If the caller kept its event loop busy, an answer may be waiting. It gets a turn first.
-    const afterReading = (): NodeJS.Timeout =>
-      (this.cutoffTimer = setTimeout(() => this.expire(timeoutError(this.context)), 1));
+    const afterReading = (): void => {
+      clearTimeout(this.cutoffTimer);
+      this.cutoffTimer = setTimeout(() => this.expire(timeoutError(this.context)), 1);
+    };
     return setTimeout(afterReading, Math.max(0, milliseconds));
   }
 }

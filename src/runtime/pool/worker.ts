@@ -43,6 +43,7 @@ export class PoolWorker {
     });
     // With no descriptors left there is no socket, and the error follows.
     this.socket = this.child.stdio?.[CHILD_DESCRIPTORS.channel] as Socket | undefined;
+    this.letParentExit();
     if (!this.socket) return;
     this.channel = new Channel(this.socket, {
       message: (message) => this.current?.hear(message),
@@ -58,8 +59,7 @@ export class PoolWorker {
         for (const release of releases) release();
         // The signal to stop may still be on its way, and must not reach the next task.
         if (context.stop?.aborted) this.kill();
-        this.child.unref();
-        this.socket?.unref();
+        this.letParentExit();
       };
       const fail = (error: Error): void => {
         settle();
@@ -115,6 +115,11 @@ export class PoolWorker {
   kill(): void {
     this.alive = false;
     this.child.kill("SIGKILL");
+  }
+
+  private letParentExit(): void {
+    this.child.unref();
+    this.socket?.unref();
   }
 
   /** The signal reaches a child whose JavaScript is busy, and the message one that is waiting. */

@@ -32,6 +32,7 @@ export async function runOnWorker(
 ): Promise<unknown> {
   const seat = await Seats.take(lent ? [lent, POOL_SEATS] : [POOL_SEATS], context);
   try {
+    throwIfAborted(context);
     if (Date.now() >= cutoffOf(context)) throw timeoutError(context);
     const threads = Math.max(1, Math.min(context.threads, Math.floor(CORES / POOL_SEATS.taken)));
     if (call.licensed) return await runLicensed(call, { ...context, threads });
