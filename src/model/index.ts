@@ -9,5 +9,6 @@ export { blocks, constant, diag, schur, sumOf, weightedSum } from "./compose.js"
 export type { Constraint } from "./constraint.js";
 export { type Constant, Expression, type Operand } from "./expression.js";
 export type { Form, Lowering } from "./lowering.js";
-export { Model, type SolveOptions } from "./model.js";
-export { type ModelSettings, type ModelStatus, type Solution, solveModel } from "./solve.js";
+export { Model, solveModel, type SolveOptions } from "./model.js";
+export type { ModelSettings, ModelStatus } from "./solve-conic.js";
+export type { Solution } from "./solve.js";

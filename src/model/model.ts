@@ -1,4 +1,4 @@
-import { createContext } from "../core/context.js";
+import { type Context, createContext } from "../core/context.js";
 import { invalidInput } from "../core/errors.js";
 import { readChoice, readInteger, readObject, readRunOptions } from "../core/input/fields.js";
 import { readSolverOptions, SOLVER_OPTION_NAMES } from "../solvers/options.js";
@@ -24,7 +24,8 @@ import {
 } from "./expression.js";
 import { type Form, FORMS, type Lowering, lowerProgram } from "./lowering.js";
 import { Snapshot } from "./snapshot.js";
-import { type Solution, solveModel } from "./solve.js";
+import type { ModelSettings } from "./solve-conic.js";
+import { type Solution, solveSnapshot } from "./solve.js";
 
 export type SolveOptions = SdpOptions & { form?: Form };
 
@@ -163,6 +164,15 @@ export class Model {
     this.objective = scalar;
     this.sense = sense;
   }
+}
+
+/** For callers that check the answer themselves: `inaccurate` is the best iterate, however poor. */
+export async function solveModel(
+  model: Model,
+  settings: ModelSettings,
+  context: Context,
+): Promise<Solution> {
+  return solveSnapshot(model.snapshot(), settings, context);
 }
 
 function triangle(order: number): number {

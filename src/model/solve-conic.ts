@@ -21,9 +21,11 @@ export type ModelStatus = "optimal" | "inaccurate" | "infeasible" | "unbounded" 
 export interface ConicSolution extends Accuracy {
   status: ModelStatus;
   objective: number;
+  /** The dual objective. */
   bound: number;
   form: Lowering["form"];
   iterations: number;
+  /** What the solver itself says of an `inaccurate` solve, such as that it stalled. */
   trouble?: string;
   /** Absent when the program is infeasible or unbounded. */
   point?: ConicPoint;

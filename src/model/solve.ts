@@ -2,34 +2,17 @@ import type { Context } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";
 import type { Matrix } from "../linalg/matrix.js";
 import { runInPool } from "../runtime/pool/pool.js";
-import type { Accuracy } from "../solvers/sdp/block-sdp.js";
 import type { ConicPoint } from "./conic.js";
 import type { Constraint } from "./constraint.js";
 import { type Expression, type Operand, readOperand, requireScalar } from "./expression.js";
-import type { Lowering } from "./lowering.js";
 import type { Snapshot } from "./snapshot.js";
-import {
-  type ConicSolution,
-  type ModelSettings,
-  type ModelStatus,
-  solveConic,
-} from "./solve-conic.js";
-
-export type { ModelSettings, ModelStatus };
+import { type ConicSolution, type ModelSettings, solveConic } from "./solve-conic.js";
 
 /** Lowering a program with more entries would hold up the caller's event loop. */
 const MOST_ENTRIES_IN_PROCESS = 50_000;
 
 /** An infeasible or unbounded model has an infinite objective, and no values or duals. */
-export interface Solution extends Accuracy {
-  status: ModelStatus;
-  objective: number;
-  /** The dual objective. */
-  bound: number;
-  form: Lowering["form"];
-  iterations: number;
-  /** What the solver itself says of an `inaccurate` solve, such as that it stalled. */
-  trouble?: string;
+export interface Solution extends Omit<ConicSolution, "point"> {
   value(expression: Operand): Matrix;
   scalar(expression: Operand): number;
   /**
@@ -40,13 +23,11 @@ export interface Solution extends Accuracy {
   dual(constraint: Constraint | Expression): Matrix;
 }
 
-/** For callers that check the answer themselves: `inaccurate` is the best iterate, however poor. */
-export async function solveModel(
-  model: { snapshot(): Snapshot },
+export async function solveSnapshot(
+  snapshot: Snapshot,
   settings: ModelSettings,
   context: Context,
 ): Promise<Solution> {
-  const snapshot = model.snapshot();
   const { program } = snapshot;
   const entries = program.inequalities.value.length + program.equalities.value.length;
   const found = await (entries <= MOST_ENTRIES_IN_PROCESS

@@ -21,7 +21,7 @@ export function polytope(
   t: VectorInput,
   equalities?: RowsInput,
   bounds?: Pick<PolytopeSet, "lower" | "upper">,
-): PolytopeSet {
+): PolytopeSet & RowsInput {
   return { type: "polytope", S, t, ...(equalities && { equalities }), ...bounds };
 }
 
