@@ -57,8 +57,8 @@ struct Iterate {
 
   Verdict verdict = Verdict::kFinished;
   int iterations = 0;
-  std::string
-      trouble;  // The solver's own reason for ending short of the tolerance, if it gives one.
+  // The solver's own reason for ending short of the tolerance, if it gives one.
+  std::string trouble;
   Vector y, X, Z;
 };
 

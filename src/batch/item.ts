@@ -3,7 +3,8 @@
 import { distance } from "fastest-levenshtein";
 import { asLoewnerError, invalidInput, type LoewnerError } from "../core/errors.js";
 import { type Fields, readObject } from "../core/input/fields.js";
-import { isObject, unwrap } from "../io/json/set.js";
+import { isObject } from "../io/json/relaxed.js";
+import { unwrap } from "../io/json/set.js";
 import { parseJson } from "../io/json/parse.js";
 import { checkFileSize } from "../io/size-checks.js";
 import { type EncloseOptions, readOptions } from "../api/options.js";

@@ -3,7 +3,7 @@ export const DEFAULT_TOLERANCE = 1e-6;
 
 /**
  * A set is flat along a direction where its width is below this share of the numbers that give the
- * width. That is a few hundred roundings: what computing the data may have left of a true zero.
+ * width. That is about 450 times the spacing of doubles: what computing the data may have left of a true zero.
  */
 export const FLAT = 1e-13;
 

@@ -3,13 +3,13 @@
 import { multiply, timesTranspose } from "../linalg/lapack.js";
 import { add, type Matrix, maxAbs } from "../linalg/matrix.js";
 import { type Constraint, type Expression, Model, type Solution } from "../model/index.js";
-import type { Cell } from "./cell.js";
+import type { CoveredCell } from "./cell.js";
 import { affineNonnegative, type Nonnegative, QuadraticMultipliers } from "./multipliers.js";
 import { type Degree, shortfallOnBall } from "./polynomial.js";
 import type { Multipliers } from "./types.js";
 
 /** A proven bound on how far `f`, the function's numbers at the answer, falls below zero on the cell. */
-export type Shortfall = (f: Matrix, solution: Solution) => number;
+export type ShortfallBound = (f: Matrix, solution: Solution) => number;
 
 /** One pass's model. `kept` holds the products that earlier passes found, in the order of use. */
 export class Builder {
@@ -21,7 +21,7 @@ export class Builder {
     private readonly kept: QuadraticMultipliers[],
   ) {}
 
-  requireNonnegative(f: Expression, degree: Degree, cell: Cell): Shortfall {
+  requireNonnegative(f: Expression, degree: Degree, cell: CoveredCell): ShortfallBound {
     if (degree === 0) {
       this.model.nonnegative(f.entry(f.rows - 1));
       return shortfallOnBall;
@@ -32,13 +32,13 @@ export class Builder {
   }
 
   /** A cell has an interior, so a polynomial that vanishes on it has no coefficients. */
-  requireZero(f: Expression): Shortfall {
+  requireZero(f: Expression): ShortfallBound {
     this.model.equal(f);
     return (value) => Math.max(shortfallOnBall(value), shortfallOnBall(add(value, value, -2)));
   }
 
   /** form − Φ ⪰ 0 for a nonnegative Φ. With `map`, the form is on z′, where z = map·z′. */
-  requireForm(form: Expression, cell: Cell, map?: Matrix): Nonnegative {
+  requireForm(form: Expression, cell: CoveredCell, map?: Matrix): Nonnegative {
     const multipliers = (this.kept[this.blocks.length] ??= new QuadraticMultipliers(
       cell,
       this.kind,

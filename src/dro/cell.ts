@@ -45,7 +45,7 @@ import { bodyOf, type VoronoiCell, setOf } from "./partition.js";
 import { fromRound, inverseOf, type PreparedSupport } from "./support.js";
 import type { DroCell } from "./types.js";
 
-export interface Cell {
+export interface CoveredCell {
   /** The cell's own rows and balls, on `scaling`·z. */
   cone: Cone;
   /** The same with the ellipsoid as one more ball. */
@@ -69,7 +69,7 @@ export async function coverCell(
   slopes: Matrix,
   plan: DroPlan,
   context: Context,
-): Promise<Cell> {
+): Promise<CoveredCell> {
   const { body } = voronoi;
   const inequalities = stackSystems([support.source.inequalities, voronoi.cuts]);
   const shown = {

@@ -23,7 +23,7 @@ import {
 } from "../linalg/matrix.js";
 import { blocks, type Expression, schur, type Solution, sumOf } from "../model/index.js";
 import type { Builder } from "./builder.js";
-import type { Cell } from "./cell.js";
+import type { CoveredCell } from "./cell.js";
 import { type Moments, prepareMoments } from "./moments.js";
 import { affineNonnegative, type Nonnegative } from "./multipliers.js";
 import { nearest } from "./policy.js";
@@ -43,7 +43,7 @@ export type Expectation = (builder: Builder, costs: Expression[], degree: Degree
 export function prepareExpectation(
   ambiguity: CheckedAmbiguity,
   support: PreparedSupport,
-  cells: Cell[],
+  cells: CoveredCell[],
 ): Expectation {
   switch (ambiguity.type) {
     case "robust":
@@ -56,7 +56,7 @@ export function prepareExpectation(
 }
 
 /** The least level that is above the cost on every cell. */
-function worstPoint(cells: Cell[]): Expectation {
+function worstPoint(cells: CoveredCell[]): Expectation {
   return (builder, costs, degree) => {
     const level = builder.model.scalar();
     const { size } = cells[0].cone;
@@ -75,7 +75,7 @@ function worstPoint(cells: Cell[]): Expectation {
 }
 
 /** The remark on two-stage stochastic programming: Σⱼ ⟨costⱼ, E zzᵀ on cell j⟩. */
-function sampleMean(samples: Matrix, support: PreparedSupport, cells: Cell[]): Expectation {
+function sampleMean(samples: Matrix, support: PreparedSupport, cells: CoveredCell[]): Expectation {
   const constructors = cells.map(({ summary }) => summary.constructor);
   const members = cells.map((): Float64Array[] => []);
   for (let i = 0; i < samples.rows; i++) {
@@ -103,7 +103,7 @@ function sampleMean(samples: Matrix, support: PreparedSupport, cells: Cell[]): E
 }
 
 /** The least E q(θ) over convex quadratics q = θᵀΓθ + βᵀθ + α that are above the cost on every cell. */
-function worstMean({ map, deviations }: Moments, cells: Cell[]): Expectation {
+function worstMean({ map, deviations }: Moments, cells: CoveredCell[]): Expectation {
   const rank = deviations.length;
   const maps = cells.map((cell) => multiply(cell.fromSupport, map));
   const shrink = diagonalMatrix(deviations.map((deviation) => 1 / deviation));

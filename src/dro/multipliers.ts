@@ -17,7 +17,7 @@ import {
   transpose,
 } from "../linalg/matrix.js";
 import { type Expression, type Model, type Solution, sumOf } from "../model/index.js";
-import type { Cell } from "./cell.js";
+import type { CoveredCell } from "./cell.js";
 import { one } from "./polynomial.js";
 import type { Multipliers } from "./types.js";
 
@@ -34,7 +34,7 @@ const AFFORDABLE_PAIRS = 1000;
  * Σ ρⱼsⱼ + Σ (κᵢ + αᵢᵀyᵢ) with ρ ≥ 0 and ‖αᵢ‖ ≤ κᵢ. These are all the affine
  * functions that are nonnegative on the cell, so neither its ellipsoid nor a matrix block can help.
  */
-export function affineNonnegative(model: Model, { cone, scaling }: Cell): Nonnegative {
+export function affineNonnegative(model: Model, { cone, scaling }: CoveredCell): Nonnegative {
   const slacks = multiply(cone.rows, scaling);
   const rows = scaleRows(
     slacks,
@@ -72,7 +72,7 @@ export class QuadraticMultipliers {
   private complete = false;
 
   constructor(
-    private readonly cell: Cell,
+    private readonly cell: CoveredCell,
     kind: Multipliers,
   ) {
     this.linear = new Family(cell.covered, "linear");

@@ -11,7 +11,7 @@ import { type Answer, buildProgram, type Setting } from "./program.js";
 import type { DroResult } from "./types.js";
 import { extentOf, guessUnits, inUnits, refitUnits, type Scaled, type Stated } from "./units.js";
 
-export interface Outcome extends Answer {
+export interface DroOutcome extends Answer {
   solver: DroResult["solver"];
   gap: number;
   /** No product is left that could lower the objective. */
@@ -22,7 +22,7 @@ interface Run {
   setting: Setting;
   plan: DroPlan;
   /** Hears the checked answer of every pass. */
-  onPass: (outcome: Outcome) => Promise<void>;
+  onPass: (outcome: DroOutcome) => Promise<void>;
 }
 
 interface Attempt extends Run {
@@ -39,7 +39,7 @@ const SMALL_OBJECTIVE = 1e-4;
 const SMALL_ANSWER = 0.03;
 /** An objective within this many gaps of zero, or within rounding, may be zero. */
 const [ZERO_WITHIN_GAPS, ROUNDING] = [4, 1e-13];
-/** An answer that stays this small in its own units is zero. */
+/** An answer that is still small after this many changes of units is zero. */
 const MOST_RESCALINGS = 2;
 /** An iterate that misses its equations by more than this says nothing about products or units. */
 const USEFUL_RESIDUAL = 1e-4;
@@ -48,12 +48,12 @@ const USEFUL_RESIDUAL = 1e-4;
  * Products make the program many times slower, and an iterate is feasible only near its end. So
  * with a time limit the program without them, whose answer is one of theirs too, is solved first.
  */
-export async function optimise(stated: Stated, run: Run, context: Context): Promise<Outcome> {
+export async function optimise(stated: Stated, run: Run, context: Context): Promise<DroOutcome> {
   const { plan, onPass } = run;
   if (plan.multipliers !== "products" || context.deadline === Infinity)
     return onBestSolver(stated, run, context);
-  let reserve: Outcome | undefined;
-  const keep = async (outcome: Outcome): Promise<void> => {
+  let reserve: DroOutcome | undefined;
+  const keep = async (outcome: DroOutcome): Promise<void> => {
     if (outcome.violation > plan.tolerance) return;
     await onPass((reserve = { ...outcome, priced: false }));
   };
@@ -79,16 +79,16 @@ function unlessInfeasible(error: unknown): void {
 }
 
 /** Under `auto`, CSDP gets a try where our own method proves no optimum. */
-async function onBestSolver(stated: Stated, run: Run, context: Context): Promise<Outcome> {
+async function onBestSolver(stated: Stated, run: Run, context: Context): Promise<DroOutcome> {
   const { plan } = run;
   const guessed = inUnits(stated, guessUnits(stated));
-  const inOwnUnits = (solver: Attempt["solver"]): Promise<Outcome> =>
+  const inOwnUnits = (solver: Attempt["solver"]): Promise<DroOutcome> =>
     refit(stated, { ...run, problem: guessed, solver }, context);
   if (plan.solver === "csdp" || plan.solver === "mosek") return inOwnUnits(plan.solver);
 
   const first = await inOwnUnits("newton");
   if (isProven(first, plan) || secondsLeft(context) <= 0) return first;
-  const holds = ({ violation }: Outcome): boolean => violation <= plan.tolerance;
+  const holds = ({ violation }: DroOutcome): boolean => violation <= plan.tolerance;
   const second = await inOwnUnits("csdp").catch((error: unknown) => {
     if (!(error instanceof LoewnerError)) throw error;
     const isRefuted = error.code === "EMPTY_SET" && holds(first);
@@ -100,12 +100,12 @@ async function onBestSolver(stated: Stated, run: Run, context: Context): Promise
   return second.violation < first.violation ? second : first;
 }
 
-export function isProven({ gap, violation, priced }: Outcome, { tolerance }: DroPlan): boolean {
+export function isProven({ gap, violation, priced }: DroOutcome, { tolerance }: DroPlan): boolean {
   return violation <= tolerance && gap <= tolerance && priced;
 }
 
 /** Solves again in the answer's own units while that may prove more. */
-async function refit(stated: Stated, attempt: Attempt, context: Context): Promise<Outcome> {
+async function refit(stated: Stated, attempt: Attempt, context: Context): Promise<DroOutcome> {
   const { plan } = attempt;
   let { problem } = attempt;
   let outcome = await generate(attempt, context);
@@ -125,10 +125,10 @@ async function refit(stated: Stated, attempt: Attempt, context: Context): Promis
 }
 
 /** Adds products until none is worth adding. */
-async function generate(attempt: Attempt, context: Context): Promise<Outcome> {
+async function generate(attempt: Attempt, context: Context): Promise<DroOutcome> {
   const { problem, setting, plan, solver } = attempt;
   const kept: QuadraticMultipliers[] = [];
-  let last: Outcome | undefined;
+  let last: DroOutcome | undefined;
   while (secondsLeft(context) > 0) {
     const builder = new Builder(plan.multipliers, kept);
     const read = buildProgram(builder, problem, setting);

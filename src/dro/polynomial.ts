@@ -16,8 +16,8 @@ import {
 } from "../linalg/matrix.js";
 import { blocks, type Expression } from "../model/index.js";
 import { FLAT } from "../core/tolerances.js";
-import type { Cell } from "./cell.js";
-import type { Row } from "./read-problem.js";
+import type { CoveredCell } from "./cell.js";
+import type { Bilinear } from "./read-problem.js";
 import { pullBack } from "./units.js";
 
 export type Degree = 0 | 1 | 2;
@@ -30,7 +30,7 @@ export interface Decisions {
   rules: Expression[];
 }
 
-export function degreeOf({ W, T }: Row, isStatic: boolean): Degree {
+export function degreeOf({ W, T }: Bilinear, isStatic: boolean): Degree {
   const rank = W.cols - 1;
   if (rank === 0) return 0;
   const varies = (A: Matrix): number => Number(maxAbs(A.data) > 0);
@@ -38,7 +38,12 @@ export function degreeOf({ W, T }: Row, isStatic: boolean): Degree {
   return Math.max(recourse, varies(submatrix(T, 0, 0, rank, T.cols))) as Degree;
 }
 
-export function polynomialOf(given: Row, cell: Cell, x: Expression, rule: Expression): Expression {
+export function polynomialOf(
+  given: Bilinear,
+  cell: CoveredCell,
+  x: Expression,
+  rule: Expression,
+): Expression {
   const { W: rounded, T } = pullBack(given, cell.toSupport);
   const W = withoutRounding(rounded);
   const demand = x.leftMultiply(T);

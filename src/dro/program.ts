@@ -25,17 +25,17 @@ import {
 } from "../linalg/matrix.js";
 import { blocks, constant, type Expression, type Model, type Solution } from "../model/index.js";
 import type { Builder } from "./builder.js";
-import type { Cell } from "./cell.js";
+import type { CoveredCell } from "./cell.js";
 import type { Expectation } from "./expectation.js";
 import type { PolicyData } from "./policy.js";
 import { type Decisions, degreeOf, polynomialOf } from "./polynomial.js";
-import type { Row } from "./read-problem.js";
+import type { Bilinear } from "./read-problem.js";
 import type { PreparedSupport } from "./support.js";
 import type { FirstStage, Scaled, Units } from "./units.js";
 
 export interface Setting {
   support: PreparedSupport;
-  cells: Cell[];
+  cells: CoveredCell[];
   expectation: Expectation;
   isStatic: boolean;
 }
@@ -63,7 +63,7 @@ export function buildProgram(
     x: blocks([[model.vector(c.length - 1)], [1]]),
     rules: cells.map(({ cone }) => model.matrix(cost.W.rows, isStatic ? 1 : cone.size)),
   };
-  const onCells = (each: Row, { x, rules }: Decisions): Expression[] =>
+  const onCells = (each: Bilinear, { x, rules }: Decisions): Expression[] =>
     cells.map((cell, j) => polynomialOf(each, cell, x, rules[j]));
 
   requireFirstStage(model, firstStage, variables.x);
@@ -86,7 +86,8 @@ export function buildProgram(
     const shrink = units.y.map((unit) => 1 / unit);
     const rules = pieces.map((piece, j) => scaleRows(fromCaller(piece, cells[j], setting), shrink));
     const found = { x: constant(x), rules: rules.map((rule) => constant(rule)) };
-    const valuesOf = (each: Row): Matrix[] => onCells(each, found).map((f) => solution.value(f));
+    const valuesOf = (each: Bilinear): Matrix[] =>
+      onCells(each, found).map((f) => solution.value(f));
 
     const extents = rules.map(rowNorms);
     const violations = constraints.flatMap(({ each, shortfalls }) =>
@@ -106,8 +107,8 @@ export function buildProgram(
 }
 
 /** Two opposite inequalities leave a solver no interior, so they become one equality. */
-function pairOpposites(rows: Row[]): { each: Row; isEquality: boolean }[] {
-  const seen = new Map<string, { each: Row; isEquality: boolean }>();
+function pairOpposites(rows: Bilinear[]): { each: Bilinear; isEquality: boolean }[] {
+  const seen = new Map<string, { each: Bilinear; isEquality: boolean }>();
   for (const each of rows) {
     const key = (sign: number): string =>
       [each.W, each.T].map(({ data }) => data.map((value) => sign * value).join()).join();
@@ -140,18 +141,18 @@ function firstStageViolation(stage: FirstStage, x: Float64Array): number {
 }
 
 /** [Y y], for y(ξ) = Yξ + y. */
-function toCaller(rule: Matrix, cell: Cell, { inverse, origin }: PreparedSupport): Matrix {
+function toCaller(rule: Matrix, cell: CoveredCell, { inverse, origin }: PreparedSupport): Matrix {
   if (rule.cols === 1) return joinColumns([zeros(rule.rows, origin.length), rule]);
   const shift = apply(inverse, origin).map((value) => -value);
   return multiplyAccurately(multiply(rule, cell.fromSupport), lift(inverse, shift));
 }
 
-function fromCaller(piece: Matrix, cell: Cell, { support, isStatic }: Setting): Matrix {
+function fromCaller(piece: Matrix, cell: CoveredCell, { support, isStatic }: Setting): Matrix {
   if (isStatic) return asColumn(column(piece, piece.cols - 1));
   return multiply(multiplyAccurately(piece, lift(support.basis, support.origin)), cell.toSupport);
 }
 
-function policyOf(pieces: Matrix[], cells: Cell[]): PolicyData {
+function policyOf(pieces: Matrix[], cells: CoveredCell[]): PolicyData {
   return {
     pieces: pieces.map((piece, j) => ({
       constructor: [...cells[j].summary.constructor],

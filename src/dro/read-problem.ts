@@ -7,7 +7,7 @@ import type { Body } from "../sets/normal-form.js";
 import { readBody } from "../sets/read-set.js";
 
 /** The function [ξ; 1]ᵀ(Wᵀy − T[x; 1]): a constraint's slack, or the recourse cost. */
-export interface Row {
+export interface Bilinear {
   W: Matrix;
   T: Matrix;
 }
@@ -21,8 +21,8 @@ export interface CheckedProblem {
   c: Float64Array;
   firstStage?: Body;
   support: Body;
-  cost: Row;
-  constraints: Row[];
+  cost: Bilinear;
+  constraints: Bilinear[];
   ambiguity: CheckedAmbiguity;
   constructors?: Matrix;
 }
@@ -77,7 +77,7 @@ function matrixOrZeros(value: unknown, place: string, rows: number, cols: number
   return isAbsent(value) ? zeros(rows, cols) : readMatrix(value, place, { rows, cols });
 }
 
-function readRow(value: unknown, place: string, { first, second, uncertain }: Sizes): Row {
+function readRow(value: unknown, place: string, { first, second, uncertain }: Sizes): Bilinear {
   const fields = readObject(value, place, CONSTRAINT_FIELDS);
   const vector = (name: string, length: number): Float64Array =>
     isAbsent(fields[name])

@@ -12,9 +12,9 @@ import { LoewnerError } from "../core/errors.js";
 import { Ellipsoid } from "../ellipsoid/ellipsoid.js";
 import { localCaller, runInPool } from "../runtime/pool/pool.js";
 import type { Caller } from "../runtime/pool/tasks.js";
-import { type Cell, coverCell } from "./cell.js";
+import { type CoveredCell, coverCell } from "./cell.js";
 import { prepareExpectation } from "./expectation.js";
-import { isProven, optimise, type Outcome } from "./optimise.js";
+import { isProven, optimise, type DroOutcome } from "./optimise.js";
 import { type DroPlan, readDroOptions } from "./options.js";
 import { chooseConstructors, countCells, partition } from "./partition.js";
 import { Policy, type PolicyData } from "./policy.js";
@@ -37,7 +37,7 @@ interface DroJob {
 /** A result as plain data, which can leave a child process. */
 interface PlainResult extends Omit<DroResult, "policy" | "cells"> {
   policy: PolicyData;
-  cells: Cell["summary"][];
+  cells: CoveredCell["summary"][];
 }
 
 /** Up to this size no step takes a tenth of a second, and a child would double the time. */
@@ -98,7 +98,7 @@ export async function solveChecked(
   const voronoi = await partition(support, constructors, context, warnings);
   const stated = stateOnSupport(problem, support);
   const slopes = slopesOf(stated);
-  const cells: Cell[] = [];
+  const cells: CoveredCell[] = [];
   while (cells.length < voronoi.length) {
     await nextTurn();
     const next = voronoi.slice(cells.length, cells.length + CORES);
@@ -110,7 +110,7 @@ export async function solveChecked(
   const expectation = prepareExpectation(problem.ambiguity, support, cells);
   const setting = { support, cells, expectation, isStatic: plan.rule === "pws" };
 
-  const resultOf = (outcome: Outcome, late: boolean): PlainResult => {
+  const resultOf = (outcome: DroOutcome, late: boolean): PlainResult => {
     const { solver, objective, gap, violation, x, policy } = outcome;
     const verdict = judge(outcome, plan, late ? context : undefined);
     return {
@@ -125,7 +125,7 @@ export async function solveChecked(
   };
   // Building and lowering a pass cannot be interrupted, so the pass before is handed over first.
   let least = Infinity;
-  const onPass = async (outcome: Outcome): Promise<void> => {
+  const onPass = async (outcome: DroOutcome): Promise<void> => {
     const isBetter = outcome.violation <= plan.tolerance && outcome.objective < least;
     if (context.deadline === Infinity || !isBetter) return;
     least = outcome.objective;
@@ -137,7 +137,7 @@ export async function solveChecked(
 
 /** `expired` is the context, if its time has run out. */
 function judge(
-  outcome: Outcome,
+  outcome: DroOutcome,
   plan: DroPlan,
   expired?: Context,
 ): Pick<DroResult, "status" | "warnings"> {

@@ -23,7 +23,7 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import type { Rows } from "../sets/normal-form.js";
-import type { CheckedProblem, Row } from "./read-problem.js";
+import type { CheckedProblem, Bilinear } from "./read-problem.js";
 import type { PreparedSupport } from "./support.js";
 import { dense } from "../linalg/sparse.js";
 
@@ -38,8 +38,8 @@ export interface Stated {
   /** On [x; 1]. */
   c: Float64Array;
   firstStage: FirstStage;
-  cost: Row;
-  constraints: Row[];
+  cost: Bilinear;
+  constraints: Bilinear[];
 }
 
 /** A variable of the scaled problem times its unit is the caller's. */
@@ -54,11 +54,13 @@ export interface Scaled extends Stated {
   costUnit: number;
 }
 
+/** Units are rounded to powers of two, so the least squares need not converge far. */
 const BALANCING_SWEEPS = 40;
+/** A smaller change of units does not repay another solve. */
 const NOTABLE_FACTOR = 32;
 
 /** The same function, for [ξ; 1] = map·z. */
-export function pullBack({ W, T }: Row, map: Matrix): Row {
+export function pullBack({ W, T }: Bilinear, map: Matrix): Bilinear {
   return { W: multiplyAccurately(W, map), T: multiplyAccurately(transpose(map), T) };
 }
 
@@ -161,11 +163,11 @@ function constantRow(length: number): Matrix {
 }
 
 export function inUnits({ c, firstStage, cost, constraints }: Stated, units: Units): Scaled {
-  const convert = ({ W, T }: Row): Row => ({
+  const convert = ({ W, T }: Bilinear): Bilinear => ({
     W: scaleRows(W, units.y),
     T: scaleColumns(T, units.x),
   });
-  const shrink = ({ W, T }: Row, size: number): Row => ({
+  const shrink = ({ W, T }: Bilinear, size: number): Bilinear => ({
     W: scale(W, 1 / size),
     T: scale(T, 1 / size),
   });

@@ -8,8 +8,8 @@ import { fileTooLarge } from "./size-checks.js";
  */
 export async function gunzipped(bytes: Buffer, name: string): Promise<Buffer> {
   if (binaryKind(bytes) !== "gzip") return bytes;
-  const { peek, unpack } = await import("./arrays/binary.js");
+  const { peek, decompress } = await import("./arrays/binary.js");
   const kind = binaryKind(peek(bytes, "gzip")) ? "binary" : "text";
   const limit = kind === "text" ? LIMITS.textFileBytes : LIMITS.binaryFileBytes;
-  return unpack(bytes, "gzip", name, limit, fileTooLarge(kind, name));
+  return decompress(bytes, "gzip", name, limit, fileTooLarge(kind, name));
 }

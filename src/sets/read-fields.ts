@@ -33,12 +33,19 @@ export function refuseLostFields(fields: Fields, type: string, prefix: string): 
 function inPolytope(name: string, fields: Fields): string | undefined {
   if (POLYTOPE_FIELDS.includes(name)) return undefined;
   if (MISSPELT.test(name)) return suggest(name, POLYTOPE_FIELDS);
+  if (isNote(name, fields[name])) return undefined;
   const isLost =
     BESIDE_ROWS.test(name) ||
     PAIRED_CONSTRAINTS.some(([first, second]) => name === first && second in fields);
   return isLost && hasContent(fields[name])
     ? "State its constraints as Sx ≤ t, equalities, lower and upper."
     : undefined;
+}
+
+/** A count of the rows, or the direction of an objective. */
+function isNote(name: string, value: unknown): boolean {
+  if (name === "inequalities") return typeof value === "number";
+  return name === "sense" && typeof value === "string" && /^(?:min|max)/i.test(value);
 }
 
 function inOtherSet(name: string, fields: Fields, type: string): string | undefined {

@@ -73,3 +73,8 @@ test("--axes takes the variables' names", async () => {
   expect(readAxes({ axes: "x[1,2],x[1,1]" }, indexed)).toEqual([1, 0]);
   expect(() => readAxes({ axes: "1,width" }, sbml)).toThrow(/no coordinate "width".*in, a, b/);
 });
+
+test("a skew-symmetric matrix with a diagonal entry is refused", async () => {
+  const text = market("coordinate real skew-symmetric", "2 2 1\n1 1 3");
+  await expectRefusal(parseSet(text), /only zeros on its diagonal/);
+});

@@ -280,3 +280,19 @@ describe("metabolic models", () => {
     ],
   ])("refuses: %#", (text, message, code?) => expectRefusal(parseSet(text), message, code));
 });
+
+test("parentheses in an LP file belong to names, and cannot group terms", async () => {
+  await expectRefusal(parseSet(lpRow("cap: 2 (in + a) <= 8")), /parentheses cannot group/);
+  const { labels } = await parseSet(lpRow("cap: z(1,2) + z(2,1) <= 8"));
+  expect(labels).toEqual(expect.arrayContaining(["z(1,2)", "z(2,1)"]));
+});
+
+test("a name in an LP file that looks like a division gets a warning", async () => {
+  const { warnings } = await parseSet(lpRow("cap: in + a/2 <= 8"));
+  expect(warnings).toEqual([expect.stringMatching(/no division.*\(a\/2\)/)]);
+});
+
+test("an unknown MPS section is not lost in the objective's sense", async () => {
+  expect(await read(mpsWith("OBJSENSE\n MAXIMIZE"))).toEqual(TOY);
+  await expectRefusal(parseSet(mpsWith("OBJSENSE\n MAX\nDELAYEDROWS\n L late")), /DELAYEDROWS/);
+});

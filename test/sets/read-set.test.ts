@@ -84,3 +84,8 @@ test.each([
 test("notes and empty fields ride along", () => {
   expect(toNormalForm({ type: "Points", points: [[1]], rays: [], name: "a" }).dimension).toBe(1);
 });
+
+test("a count of the rows and an objective's sense are notes", () => {
+  const set = { S: [[1], [-1]], t: [1, 0] };
+  expect(numberedRows({ ...set, inequalities: 2, sense: "min" })).toEqual(numberedRows(set));
+});

@@ -81,7 +81,7 @@ export function checkShape(shape: number[], name: string): number {
 const UNPACKERS = { gzip: gunzipSync, zlib: inflateSync, raw: inflateRawSync };
 
 /** Stops at `limit` bytes with `tooLarge`, so a small file cannot fill the memory. */
-export function unpack(
+export function decompress(
   bytes: Buffer,
   wrapper: keyof typeof UNPACKERS,
   name: string,

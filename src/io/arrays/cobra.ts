@@ -8,7 +8,7 @@ import {
   type SparseMatrix,
   stackAnyRows,
 } from "../../linalg/sparse.js";
-import type { Bounds, Constraints } from "./constraints.js";
+import type { Bounds, PolytopeBuilder } from "./constraints.js";
 import type { Variables } from "./variables.js";
 
 /** The objective, and what only describes the model. Nobody expects these to be used. */
@@ -23,7 +23,7 @@ export function isCobra(variables: Variables): boolean {
 /** Adds the model's rows, and gives its bounds and its variables' names. */
 export function readCobra(
   variables: Variables,
-  constraints: Constraints,
+  constraints: PolytopeBuilder,
 ): { bounds: Bounds; labels?: string[] } {
   variables.expectUnused(DESCRIPTIONS);
   const S = sparse(variables.anyMatrix("S"));

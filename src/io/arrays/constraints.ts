@@ -2,40 +2,29 @@
 
 import { LoewnerError } from "../../core/errors.js";
 import { asColumn, type Matrix, stackRows, zeros } from "../../linalg/matrix.js";
-import {
-  type AnyMatrix,
-  dense,
-  emptySparse,
-  isSparse,
-  sparse,
-  stackAnyRows,
-} from "../../linalg/sparse.js";
+import { dense, emptySparse, isSparse, sparse, stackAnyRows } from "../../linalg/sparse.js";
+import type { Rows } from "../../sets/normal-form.js";
 import { boundRows } from "../../sets/read-bounds.js";
 import type { SparseInput } from "../../sets/types.js";
 import { count, countConstraints, polytopeReading, type Reading } from "../reading.js";
 import { checkColumnCount, checkMatrixSize } from "../size-checks.js";
 import { asTriplets } from "../triplets.js";
-import { isMostlyZero } from "./stored-array.js";
-
-interface Block {
-  S: AnyMatrix;
-  t: Float64Array;
-}
+import { hasFewNonzeros } from "./stored-array.js";
 
 export interface Bounds {
   lower: Float64Array;
   upper: Float64Array;
 }
 
-export class Constraints {
+export class PolytopeBuilder {
   dimension?: number;
-  private readonly inequalities: Block[] = [];
-  private readonly equalities: Block[] = [];
+  private readonly inequalities: Rows[] = [];
+  private readonly equalities: Rows[] = [];
 
   constructor(private readonly file: string) {}
 
   /** `senses` has L for ≤, G for ≥ or E for =, once or for each row. Rows keep their order. */
-  add({ S, t }: Block, senses: string, matrix: string): void {
+  add({ S, t }: Rows, senses: string, matrix: string): void {
     this.dimension = S.cols;
     const [equal, bounded, signs]: number[][] = [[], [], []];
     t.forEach((side, i) => {
@@ -78,7 +67,7 @@ export class Constraints {
   }
 
   private stack(
-    blocks: Block[],
+    blocks: Rows[],
     dimension: number,
     mayBeSparse: boolean,
   ): { S: Matrix | SparseInput; t: Float64Array } {
@@ -87,7 +76,7 @@ export class Constraints {
       1,
     ).data;
     const matrices = blocks.length ? blocks.map(({ S }) => S) : [zeros(0, dimension)];
-    if (mayBeSparse && matrices.every((A) => isSparse(A) || isMostlyZero(A.data)))
+    if (mayBeSparse && matrices.every((A) => isSparse(A) || hasFewNonzeros(A.data)))
       return { S: asTriplets(sparse(stackAnyRows(matrices.map(sparse)))), t };
     checkColumnCount(dimension, this.file);
     checkMatrixSize(t.length, dimension, this.file);
@@ -100,7 +89,7 @@ export class Constraints {
 }
 
 /** The chosen rows, each negated if its sign is −1. */
-function signedRows({ S, t }: Block, chosen: number[], signs: number[]): Block {
+function signedRows({ S, t }: Rows, chosen: number[], signs: number[]): Rows {
   if (chosen.length === S.rows && !signs.includes(-1)) return { S, t };
   const signed = (value: number, k: number): number => (signs[k] === -1 ? 0 - value : value);
   const { start, column, value } = sparse(S);

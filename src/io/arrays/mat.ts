@@ -2,7 +2,7 @@
 // an element whose parts are elements again: flags, dimensions, name and data, column by column.
 
 import { invalidInput } from "../../core/errors.js";
-import { checkShape, damaged, decodeNumbers, peek, unpack } from "./binary.js";
+import { checkShape, damaged, decodeNumbers, peek, decompress } from "./binary.js";
 import {
   emptyArray,
   fromColumns,
@@ -103,7 +103,7 @@ class MatReader {
     const size = 16 + this.word(peek(packed, "zlib"), 4);
     checkFileSize((this.unpackedBytes += size), "binary", this.name);
     const overrun = damaged(this.name, "a variable is longer than it says");
-    return this.next(this.elements(unpack(packed, "zlib", this.name, size, overrun)));
+    return this.next(this.elements(decompress(packed, "zlib", this.name, size, overrun)));
   }
 
   private addVariable({ type, body }: Element, path: string[] = []): void {

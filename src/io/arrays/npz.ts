@@ -3,7 +3,7 @@
 
 import { crc32 } from "node:zlib";
 import { invalidInput } from "../../core/errors.js";
-import { damaged, unpack } from "./binary.js";
+import { damaged, decompress } from "./binary.js";
 import type { NamedArrays } from "./stored-array.js";
 import { parseNpy } from "./npy.js";
 import { checkFileSize } from "../size-checks.js";
@@ -119,7 +119,7 @@ function extract(
     throw invalidInput(`${path} in ${name} is encrypted, or not packed as numpy.savez packs it.`);
   }
   const mismatch = damaged(name, `${path} does not match its size or checksum`);
-  const content = method === STORED ? packed : unpack(packed, "raw", name, size, mismatch);
+  const content = method === STORED ? packed : decompress(packed, "raw", name, size, mismatch);
   if (content.length !== size || crc32(content) !== checksum) throw mismatch;
   return content;
 }

@@ -2,7 +2,7 @@
 
 import { count, type Reading, type Request } from "../reading.js";
 import { isCobra, readCobra } from "./cobra.js";
-import { type Bounds, Constraints } from "./constraints.js";
+import { type Bounds, PolytopeBuilder } from "./constraints.js";
 import type { Variables } from "./variables.js";
 
 type Pair = readonly [matrix: string, vector: string];
@@ -29,8 +29,8 @@ export function holdsPolytope(variables: Variables): boolean {
   );
 }
 
-export function readPolytope(variables: Variables, request: Request): Reading {
-  const constraints = new Constraints(variables.file);
+export function readStoredPolytope(variables: Variables, request: Request): Reading {
+  const constraints = new PolytopeBuilder(variables.file);
   const add = ([matrix, vector]: Pair, senses: (rows: number) => string): void => {
     const S = variables.anyMatrix(matrix, constraints.dimension);
     constraints.add({ S, t: variables.vector(vector, S.rows, true) }, senses(S.rows), matrix);

@@ -12,7 +12,7 @@ import {
   zonotopeReading,
 } from "../reading.js";
 import { quote } from "../text/lines.js";
-import { holdsPolytope, readPolytope } from "./polytope.js";
+import { holdsPolytope, readStoredPolytope } from "./polytope.js";
 import type { NamedArrays } from "./stored-array.js";
 import { reportUnused, warnOfUnused } from "./unused.js";
 import { Variables } from "./variables.js";
@@ -79,7 +79,7 @@ function readerFor(variables: Variables, { as }: Request): Reader | undefined {
   if (as === "points" && POINTS.some((name) => variables.has(name))) return undefined;
   return (found, request) => {
     refuseOptions(request, "inequalities", "polytope");
-    return readPolytope(found, request);
+    return readStoredPolytope(found, request);
   };
 }
 

@@ -61,7 +61,7 @@ export function asDense(array: StoredArray, place: string): DenseArray {
 /** MATLAB's dense layout. Models often keep a large S so, though nearly all of it is zero. */
 export function fromColumns(shape: number[], data: Float64Array, isText: boolean): StoredArray {
   const [rows = 1, cols = 1] = shape;
-  if (isText || data.length < LARGE_MATRIX || !isMostlyZero(data))
+  if (isText || data.length < LARGE_MATRIX || !hasFewNonzeros(data))
     return { shape, data: transpose({ rows: cols, cols: rows, data }).data, isText };
   const entries = new Triplets();
   for (let k = 0; k < data.length; k++) {
@@ -70,7 +70,7 @@ export function fromColumns(shape: number[], data: Float64Array, isText: boolean
   return { shape, entries: entries.matrix(rows, cols) };
 }
 
-export function isMostlyZero(data: Float64Array): boolean {
+export function hasFewNonzeros(data: Float64Array): boolean {
   let spare = SPARSE_SHARE * data.length;
   for (let k = 0; k < data.length; k++) if (data[k] !== 0 && --spare < 0) return false;
   return true;

@@ -7,8 +7,6 @@ import { parseJson } from "./parse.js";
 import { isObject, relaxSet, withNumbers } from "./relaxed.js";
 import { count, countConstraints, type Reading, refuseOptions, type Request } from "../reading.js";
 
-export { isObject };
-
 const LINPROG_FIELDS = ["A_ub", "A_eq", "Aineq", "Aeq", "lb", "ub", "bounds"];
 
 /** The set is not checked here: whatever solves it does that. */

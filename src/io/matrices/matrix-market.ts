@@ -37,6 +37,8 @@ export function readMatrixMarket(text: string, request: Request): Reading {
   for (let e = 0; isListed && e < listed; e++) {
     const [i, j, value = 1] = nextNumbers(lines, field === "pattern" ? 2 : 3);
     if (!isIndex(i, rows) || !isIndex(j, cols)) throw lines.error(`there is no entry ${i}, ${j}.`);
+    if (mirror < 0 && i === j && value !== 0)
+      throw lines.error("a skew-symmetric matrix has only zeros on its diagonal.");
     add(i - 1, j - 1, value);
   }
   for (let j = 0; !isListed && j < cols; j++) {

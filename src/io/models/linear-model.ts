@@ -9,7 +9,7 @@ import { NumberList } from "../text/numbers.js";
 import { Triplets } from "../triplets.js";
 
 /** lower ≤ a variable, or a row's value, ≤ upper. An infinite side is no constraint. */
-export interface Range {
+export interface NamedRange {
   name: string;
   lower: number;
   upper: number;
@@ -23,8 +23,8 @@ interface Placement {
 }
 
 export class LinearModel {
-  readonly variables: Range[] = [];
-  readonly rows: Range[] = [];
+  readonly variables: NamedRange[] = [];
+  readonly rows: NamedRange[] = [];
   private readonly entries = new Triplets();
 
   constructor(private readonly file: string) {}
@@ -69,7 +69,7 @@ export class LinearModel {
     };
   }
 
-  private checkRange({ name, lower, upper }: Range, noun: string): void {
+  private checkRange({ name, lower, upper }: NamedRange, noun: string): void {
     if (lower <= upper && lower < Infinity && upper > -Infinity) return;
     throw new LoewnerError(
       "EMPTY_SET",

@@ -4,7 +4,7 @@ import type { LoewnerError } from "../../core/errors.js";
 import { type Reading, refuseOptions, type Request } from "../reading.js";
 import { errorAt, quote } from "../text/lines.js";
 import { parseExtended } from "../text/numbers.js";
-import type { Range } from "./linear-model.js";
+import type { NamedRange } from "./linear-model.js";
 import { LpTokens, type Section } from "./lp-tokens.js";
 import { asBound, notLinear, Program, type Variable } from "./program.js";
 
@@ -44,7 +44,17 @@ class LpReader {
       variable.lower = Math.max(variable.lower, 0);
       variable.upper = Math.min(variable.upper, 1);
     }
+    program.warnOf(
+      [...program.variables.values()].filter(({ name }) => this.looksDivided(name)),
+      (some) => `the LP format has no division, so the slash is part of the name of ${some}`,
+    );
     return program.reading();
+  }
+
+  /** As x/2 does beside a variable x. */
+  private looksDivided(name: string): boolean {
+    const dividend = /^(.+)\/[\d.]+$/.exec(name)?.[1];
+    return dividend !== undefined && this.program.variables.has(dividend);
   }
 
   private readStatement(section: Exclude<Section, "end">): void {
@@ -79,6 +89,8 @@ class LpReader {
     const index = model.addRow(name, -Infinity, Infinity);
     const left = this.readLeftSide();
     const { terms, constant } = this.readTerms();
+    if (hasGrouping([...terms.keys()]))
+      throw this.error("parentheses cannot group terms in an LP file. Multiply them out.");
     for (const [side, relation] of this.readSides(left)) {
       restrict(model.rows[index], relation, side - constant);
     }
@@ -197,7 +209,13 @@ class LpReader {
   }
 }
 
-function restrict(range: Range, relation: Relation, side: number): void {
+/** Names may hold parentheses, so "2 (x + y)" would pass for the variables "(x" and "y)". */
+function hasGrouping(variables: Variable[]): boolean {
+  const surplus = variables.map(({ name }) => name.split("(").length - name.split(")").length);
+  return surplus.some((opened) => opened > 0) && surplus.some((opened) => opened < 0);
+}
+
+function restrict(range: NamedRange, relation: Relation, side: number): void {
   if (relation !== "≤") range.lower = side;
   if (relation !== "≥") range.upper = side;
 }

@@ -3,7 +3,7 @@
 import { errorAt, quote } from "../text/lines.js";
 
 /** Free layout parts the fields by spaces. Fixed layout has columns, so names may hold spaces. */
-export type Layout = "free" | "fixed";
+export type MpsLayout = "free" | "fixed";
 
 export interface MpsRecord {
   line: number;
@@ -38,7 +38,7 @@ const FIXED_FIELDS = [
 /** Blanks between the fields. Punched cards were numbered from column 73. */
 const FIXED_LINE = /^ .{2} .{8} {2}.{8} {2}.{12} {3}.{8} {2}.{12} {11}/;
 
-export function* mpsRecords(text: string, layout: Layout, name: string): Generator<MpsRecord> {
+export function* mpsRecords(text: string, layout: MpsLayout, name: string): Generator<MpsRecord> {
   let [line, section] = [0, ""];
   for (const [, content] of text.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
     line++;

@@ -4,7 +4,7 @@ import { invalidInput, LoewnerError } from "../../core/errors.js";
 import { type Reading, refuseOptions, type Request } from "../reading.js";
 import { errorAt, quote } from "../text/lines.js";
 import { parseExtended } from "../text/numbers.js";
-import { type Layout, type MpsRecord, mpsRecords } from "./mps-records.js";
+import { type MpsLayout, type MpsRecord, mpsRecords } from "./mps-records.js";
 import { asBound, notLinear, Program, type Variable } from "./program.js";
 
 interface Row {
@@ -64,7 +64,7 @@ class MpsReader {
     this.program = new Program(request);
   }
 
-  read(text: string, layout: Layout): void {
+  read(text: string, layout: MpsLayout): void {
     let hasEnded = false;
     for (const record of mpsRecords(text, layout, this.request.name)) {
       this.line = record.line;
@@ -111,6 +111,9 @@ class MpsReader {
     else if (section === "RHS" || section === "RANGES") this.readSides(fields, section);
     else if (section === "BOUNDS") this.readBound(fields);
     else if (section === "NAME") throw this.error("ROWS must come before the first row.");
+    // An unknown section would otherwise pass for more of this one, and be lost.
+    else if (section.startsWith("OBJSENS") && !/^(?:MAX|MIN)/i.test(fields[0]))
+      throw this.error(`${quote(fields[0])} is neither MAX, MIN nor a section of an MPS file.`);
   }
 
   private notLinear(what: string): LoewnerError {

@@ -6,12 +6,12 @@
 
 import { LoewnerError } from "../../core/errors.js";
 import { count, type Reading, type Request, shortList } from "../reading.js";
-import { LinearModel, type Range } from "./linear-model.js";
+import { LinearModel, type NamedRange } from "./linear-model.js";
 
 /** Solvers write one of these, or anything above the second, for "no bound". */
 const INFINITE_BOUNDS = [1e20, 1e30];
 
-export interface Variable extends Range {
+export interface Variable extends NamedRange {
   index: number;
   isInteger: boolean;
   /** It may be 0 as well as between its bounds. */
@@ -60,7 +60,7 @@ export class Program {
     return this.model.reading();
   }
 
-  warnOf(items: readonly Range[], message: (some: string) => string, noun = "variable"): void {
+  warnOf(items: readonly NamedRange[], message: (some: string) => string, noun = "variable"): void {
     if (items.length === 0) return;
     const names = shortList(items.map(({ name }) => name));
     this.warnings.push(message(`${count(items.length, noun)} (${names})`));

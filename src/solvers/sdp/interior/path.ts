@@ -1,6 +1,6 @@
-// Mehrotra's predictor-corrector method for a block SDP whose Schur complement is sparse. The cells
-// meet only in x and in the moments, so its cost grows with their number where CSDP's grows with the
-// cube. It proves nothing about infeasibility: it gives up, and CSDP decides.
+// Mehrotra's predictor-corrector method for a block SDP whose Schur complement is sparse. Where groups
+// of blocks share few variables, its cost grows with their number, and CSDP's with the cube of it.
+// It proves nothing about infeasibility: it gives up, and CSDP decides.
 
 import { setImmediate } from "node:timers/promises";
 import { type Context, secondsLeft, throwIfAborted } from "../../../core/context.js";
@@ -9,7 +9,7 @@ import type { BlockSdp } from "../block-sdp.js";
 import type { Accuracy } from "../sdp.js";
 import { FrontalSystem } from "./fronts.js";
 import { linearise, type Linearised } from "./linearised.js";
-import { combine, cutIntoTiles, excess, type Tiles, totalOrder } from "./tiles.js";
+import { linearPart, cutIntoTiles, excess, type Tiles, totalOrder } from "./tiles.js";
 
 /** X and Z are flat: the blocks end to end, with only the diagonal of a diagonal one. */
 interface Point {
@@ -42,7 +42,7 @@ interface Newton {
   system: FrontalSystem;
 }
 
-/** The check magnifies the residuals, but not the gap. */
+/** A caller that checks the answer magnifies the residuals but not the gap, which may so be larger. */
 const GAP_ALLOWANCE = 30;
 const MOST_ITERATIONS = 150;
 /** Iterations without progress, after which the start is poor or rounding has won. */
@@ -53,6 +53,7 @@ const STARTS = [0.1, 10, 1e4];
 const ON_PATH = 1e-4;
 /** An iteration makes progress when it leaves at most this share of the least error so far. */
 const PROGRESS = 0.9;
+/** Mehrotra's rule: μ shrinks by this power of the share of the gap that a prediction leaves. */
 const CENTRING_POWER = 4;
 /** The share of the way to the boundary that a step takes, after a short and after a full prediction. */
 const [CAUTIOUS, BOLD] = [0.85, 0.99];
@@ -93,7 +94,7 @@ async function followFrom(
   let best: PathEnd | undefined;
   let [records, idle] = [[Infinity, Infinity], 0];
   for (let iteration = 0; ; iteration++) {
-    const drift = plus(plus(combine(data, point.y), data.constant, -1), point.Z, -1);
+    const drift = plus(plus(linearPart(data, point.y), data.constant, -1), point.Z, -1);
     const now = { ...measure(data, input, point, drift), iterations: iteration };
     if (!best || errorOf(now) < errorOf(best)) best = now;
     // The relative gap stays near 1 for long, so progress is judged by the absolute one.
@@ -204,7 +205,7 @@ function cancel(
   miss: Float64Array,
 ): Point {
   const correction = system.solve(miss);
-  const change = combine(data, correction);
+  const change = linearPart(data, correction);
   const X = step.X.slice();
   for (const equation of equations) equation.subtractProduct(X, point.X, change);
   return { y: plus(step.y, correction, 1), X, Z: plus(step.Z, change, 1) };

@@ -128,7 +128,7 @@ function findRuns(patterns: number[][], matrix: Int32Array): number[] {
 }
 
 /** Σ yₖFₖ, flat. */
-export function combine({ tiles, constant }: Tiles, y: Float64Array): Float64Array {
+export function linearPart({ tiles, constant }: Tiles, y: Float64Array): Float64Array {
   const result = new Float64Array(constant.length);
   for (const { isDiagonal, order, offset, rows, cols, sparse, sources } of tiles) {
     const { start, value } = sparse;
