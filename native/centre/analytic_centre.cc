@@ -64,7 +64,7 @@ class Centring {
         scaled_(J_, K_),
         factor_(K_, K_) {}
 
-  RoundFrame run(const Control& control) {
+  CentredFrame run(const Control& control) {
     bool healthy = start();
     for (int count = 0; healthy && count < kMaxSteps && !control.shouldStop(); ++count) {
       if (nearlyCentred_) {
@@ -181,7 +181,7 @@ class Centring {
     return std::sqrt(dot(gradient.data(), gradient.data(), K_));
   }
 
-  RoundFrame finish() {
+  CentredFrame finish() {
     rebase();
     Vector reach(K_);
     for (int k = 0; k < K_; ++k) {
@@ -213,7 +213,7 @@ Output centre(const Input& input, const Control& control) {
   const ConstView S = input.matrix("S");
   const Span<double> t = input.vector("t");
   require(S.cols > 0 && t.size == static_cast<size_t>(S.rows), "S and t do not match.");
-  RoundFrame frame = findRoundFrame(S, t.data, control);
+  CentredFrame frame = findCentredFrame(S, t.data, control);
   Output output;
   output.set("found", frame.found).set("origin", std::move(frame.origin));
   if (frame.found) {
@@ -228,7 +228,7 @@ const Registration kCentre("centre", centre);
 
 }  // namespace
 
-RoundFrame findRoundFrame(ConstView S, const double* t, const Control& control) {
+CentredFrame findCentredFrame(ConstView S, const double* t, const Control& control) {
   if (S.rows <= S.cols) return {false, Vector(S.cols), {}, {}, {}};
   return Centring(S, t).run(control);
 }

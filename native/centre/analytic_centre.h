@@ -7,7 +7,7 @@ namespace loewner {
 
 // Coordinates x = origin + basis·v in which {S x ≤ t} reads {rows·v ≤ 1}, with rowsᵀrows = I and
 // the analytic centre near v = 0.
-struct RoundFrame {
+struct CentredFrame {
   // False when the set looks empty, flat or unbounded. `origin` is then the last iterate.
   bool found = false;
   Vector origin;
@@ -17,6 +17,6 @@ struct RoundFrame {
 };
 
 // No row of S may be zero.
-RoundFrame findRoundFrame(ConstView S, const double* t, const Control& control);
+CentredFrame findCentredFrame(ConstView S, const double* t, const Control& control);
 
 }  // namespace loewner

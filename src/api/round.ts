@@ -14,7 +14,7 @@ import {
   toRows,
   transpose,
 } from "../linalg/matrix.js";
-import { fromBody } from "../methods/geometry.js";
+import { fromBody } from "../prepare/placing.js";
 import type { SolverUsed } from "../methods/method.js";
 import { isPolytope } from "../prepare/kinds.js";
 import { prepare } from "../prepare/problem.js";

@@ -1,7 +1,7 @@
 import type { Context } from "../core/context.js";
 import { multiply } from "../linalg/lapack.js";
 import { addVectors, apply, dot, type Matrix, row, zeros } from "../linalg/matrix.js";
-import { positionOf } from "../methods/geometry.js";
+import { positionOf } from "../prepare/placing.js";
 import type { Problem } from "../prepare/problem.js";
 import { extremeMembers } from "./extremes.js";
 

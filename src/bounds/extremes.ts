@@ -25,11 +25,12 @@ import {
   transpose,
   zeros,
 } from "../linalg/matrix.js";
-import { farthestAlong, type FrameBall } from "../solvers/kernels/barrier.js";
+import { farthestAlong } from "../solvers/kernels/barrier.js";
+import type { FrameBall } from "../forms/region.js";
 import type { Problem } from "../prepare/problem.js";
-import type { RoundBody } from "../prepare/round-body.js";
+import type { PreparedBody } from "../prepare/body.js";
 import { type LinearOptima, maximiseLinear } from "../solvers/kernels/vertices.js";
-import type { Member } from "../methods/method.js";
+import type { Member } from "../prepare/placing.js";
 
 /** For each row of `directions`, a point of the piece that lies farthest that way. */
 export async function extremeMembers(
@@ -66,7 +67,7 @@ function membersAt(piece: number, offsets: Matrix, directions: Matrix, v: Matrix
 
 /** Linear programs over a body with no balls. */
 export async function maximiseOver(
-  { rows, source }: RoundBody,
+  { rows, source }: PreparedBody,
   directions: Matrix,
   context: Context,
 ): Promise<LinearOptima> {
@@ -89,7 +90,11 @@ function maximiseOverCube(S: Matrix, directions: Matrix): LinearOptima {
   return { points: multiply(signs, S), multipliers };
 }
 
-async function extremesOf(body: RoundBody, directions: Matrix, context: Context): Promise<Matrix> {
+async function extremesOf(
+  body: PreparedBody,
+  directions: Matrix,
+  context: Context,
+): Promise<Matrix> {
   const unit = unitRows(directions);
   if (body.balls.length === 0 || unit.cols === 0)
     return (await maximiseOver(body, unit, context)).points;

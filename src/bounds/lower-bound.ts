@@ -26,8 +26,8 @@ import { boundFromVertices, type VertexBound } from "../solvers/kernels/vertices
 import { extremeMembers, innerMembers } from "./extremes.js";
 import { withAtMost, withReserve } from "./time-share.js";
 import { isPolytope } from "../prepare/kinds.js";
-import { fromBody, positionOf } from "../methods/geometry.js";
-import type { Member, WeightedPoints } from "../methods/method.js";
+import { fromBody, positionOf, type Member } from "../prepare/placing.js";
+import type { WeightedPoints } from "./weighted-points.js";
 
 /** The search is a heuristic, so there is no use in solving for the weights more finely. */
 const WEIGHT_TOLERANCE = 1e-7;

@@ -6,7 +6,7 @@ import { LoewnerError } from "../core/errors.js";
 import { norm } from "../linalg/matrix.js";
 import { partCount } from "../methods/geometry.js";
 import type { Inscription } from "../methods/smvie/inscribe.js";
-import type { Problem, RoundPiece } from "../prepare/problem.js";
+import type { Problem, PreparedPiece } from "../prepare/problem.js";
 import { describeFrame } from "./frame.js";
 import type { Certificate, Proof, Term } from "./proof.js";
 
@@ -54,14 +54,14 @@ export function buildCertificate(
   return certificate;
 }
 
-function hullProof(piece: RoundPiece): Proof {
+function hullProof(piece: PreparedPiece): Proof {
   if (piece.bodies.length === 0) return { type: "vertices" };
   const terms = startTerms(coneOf(piece.bodies));
   return translate({ type: "forms", terms }, piece, 1, []);
 }
 
 /** Rows that a proof adds come after the cone's, and are not scaled. */
-function rowOrigins({ bodies }: RoundPiece): (j: number) => RowOrigin {
+function rowOrigins({ bodies }: PreparedPiece): (j: number) => RowOrigin {
   return (j) => {
     let first = 0;
     for (const { rowIndex, slacks, source } of bodies) {
@@ -73,7 +73,7 @@ function rowOrigins({ bodies }: RoundPiece): (j: number) => RowOrigin {
   };
 }
 
-function translate(proof: Proof, piece: RoundPiece, factor: number, extra: Term[]): Proof {
+function translate(proof: Proof, piece: PreparedPiece, factor: number, extra: Term[]): Proof {
   if (proof.type === "vertices" || proof.type === "shadow") return proof;
   if (proof.type === "split") {
     const [below, above] = proof.sides.map((side) => translate(side, piece, factor, extra));

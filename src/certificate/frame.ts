@@ -1,7 +1,7 @@
 import { range, selectRows, toArray, toRows, transpose } from "../linalg/matrix.js";
 import type { Cancellation } from "../prepare/flatness.js";
 import type { Frame } from "../prepare/frame.js";
-import type { RoundBody } from "../prepare/round-body.js";
+import type { PreparedBody } from "../prepare/body.js";
 
 /**
  * Coordinates x = origin + Σ vₖ·basis[k] in which a body is well scaled. They only serve accuracy:
@@ -25,7 +25,7 @@ export interface BodyFrame {
 }
 
 export function describeFrame(
-  { flatness, source, rowIndex }: RoundBody,
+  { flatness, source, rowIndex }: PreparedBody,
   { origin, basis }: Frame,
 ): BodyFrame {
   const free = flatness?.free ?? range(source.dimension);

@@ -13,9 +13,10 @@ import {
   toArray,
   transpose,
 } from "../linalg/matrix.js";
-import type { Member, WeightedPoints } from "../methods/method.js";
+import type { WeightedPoints } from "../bounds/weighted-points.js";
+import type { Member } from "../prepare/placing.js";
 import type { Problem } from "../prepare/problem.js";
-import { noiseOf } from "../prepare/round-body.js";
+import { noiseOf } from "../prepare/body.js";
 import { offsetChoices } from "../sets/normal-form.js";
 import type { PointWitness } from "./proof.js";
 

@@ -35,9 +35,9 @@ import {
 } from "../linalg/matrix.js";
 import { RowSpace } from "../linalg/row-space.js";
 import { proveBall } from "../methods/sprocedure/prove-ball.js";
-import type { FrameBall } from "../solvers/kernels/barrier.js";
+import type { FrameBall } from "../forms/region.js";
 import { ballInFrame, type Frame } from "../prepare/frame.js";
-import { type RoundBody } from "../prepare/round-body.js";
+import { type PreparedBody } from "../prepare/body.js";
 import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { DroPlan } from "./options.js";
@@ -134,7 +134,7 @@ function alignedAxes(slopes: Matrix): { axes: Matrix; inverse: Matrix } {
 }
 
 async function encloseCell(
-  body: RoundBody,
+  body: PreparedBody,
   { solver, mosek, formulation }: DroPlan,
   context: Context,
 ): Promise<FrameBall> {
@@ -151,7 +151,7 @@ async function encloseCell(
 async function proveGiven(
   { place, dimension, balls }: Body,
   frame: Frame,
-  body: RoundBody,
+  body: PreparedBody,
   plan: DroPlan,
   context: Context,
 ): Promise<FrameBall> {

@@ -18,7 +18,7 @@ import {
   toRows,
   zeros,
 } from "../linalg/matrix.js";
-import { type RoundBody, roundBody } from "../prepare/round-body.js";
+import { type PreparedBody, prepareBody } from "../prepare/body.js";
 import { createRandom } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
@@ -40,7 +40,7 @@ export interface VoronoiCell extends Site {
   /** The rows on ξ that cut it from the support. */
   cuts: Rows;
   /** A full-dimensional body in the support's round coordinates. */
-  body: RoundBody;
+  body: PreparedBody;
 }
 
 const DEFAULT_CELLS = 4;
@@ -156,7 +156,7 @@ async function solidCell(
   support: PreparedSupport,
   { S, t }: Rows,
   context: Context,
-): Promise<RoundBody | undefined> {
+): Promise<PreparedBody | undefined> {
   const rank = support.basis.cols;
   const cuts: Rows[] = [];
   if (S.rows > 0) {
@@ -164,7 +164,7 @@ async function solidCell(
     cuts.push({ S: multiplyAccurately(dense(S), support.basis), t: slacks });
   }
   try {
-    const body = await roundBody(bodyOf(support, cuts), context);
+    const body = await prepareBody(bodyOf(support, cuts), context);
     return body.basis.cols === rank ? body : undefined;
   } catch (error) {
     const hollow =
@@ -176,7 +176,7 @@ async function solidCell(
 
 /** A round body as a set in its own coordinates, with any further rows. */
 export function bodyOf(
-  { rows, balls }: Pick<RoundBody, "rows" | "balls">,
+  { rows, balls }: Pick<PreparedBody, "rows" | "balls">,
   cuts: Rows[] = [],
 ): Body {
   const dimension = rows.cols;

@@ -15,14 +15,14 @@ import {
   stackRows,
   zeros,
 } from "../linalg/matrix.js";
-import type { Region } from "../solvers/kernels/barrier.js";
+import type { Region } from "../forms/region.js";
 import { type Frame } from "../prepare/frame.js";
-import { type RoundBody, roundBody } from "../prepare/round-body.js";
+import { type PreparedBody, prepareBody } from "../prepare/body.js";
 import type { Random } from "../core/random.js";
 import type { Body, Rows } from "../sets/normal-form.js";
 import { dense } from "../linalg/sparse.js";
 
-export interface PreparedSupport extends RoundBody {
+export interface PreparedSupport extends PreparedBody {
   /** w = inverse·(ξ − origin) on the support's affine hull. */
   inverse: Matrix;
   /** How far each coordinate of ξ varies, roughly. */
@@ -36,12 +36,12 @@ const STEPS_PER_SQUARED_RANK = 4;
 const LEAST_STEPS = 50;
 
 export async function prepareSupport(body: Body, context: Context): Promise<PreparedSupport> {
-  const round = await roundBody(body, context);
+  const round = await prepareBody(body, context);
   return { ...round, inverse: inverseOf(round), widths: rowNorms(round.basis) };
 }
 
 /** Reads w off the slacks, which unlike a pseudo-inverse does not depend on the units of ξ. */
-export function inverseOf({ source, basis, rows, balls, rowIndex, slacks }: RoundBody): Matrix {
+export function inverseOf({ source, basis, rows, balls, rowIndex, slacks }: PreparedBody): Matrix {
   if (basis.cols === 0) return zeros(0, basis.rows);
   const shrink = slacks.map((slack) => 1 / slack);
   const given = scaleRows(selectRows(dense(source.inequalities.S), rowIndex), shrink);

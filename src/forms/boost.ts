@@ -9,7 +9,7 @@
 // so the ball is ‖η‖ ≤ τ, where τ = 1 and η = 0 at v = 0.
 
 import { dot, type Matrix, zeros } from "../linalg/matrix.js";
-import type { FrameBall } from "../solvers/kernels/barrier.js";
+import type { FrameBall } from "./region.js";
 
 /** r, by which a weight of τ² − ‖η‖² is divided to give one of 1 − ‖y‖². */
 export function roomOf({ q }: Pick<FrameBall, "q">): number {

@@ -24,7 +24,7 @@ import {
   symmetrise,
   zeros,
 } from "../linalg/matrix.js";
-import type { Region } from "../solvers/kernels/barrier.js";
+import type { Region } from "./region.js";
 import { completeSquare } from "../ellipsoid/framed.js";
 import { scaleTerms } from "./terms.js";
 

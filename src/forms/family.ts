@@ -21,7 +21,7 @@ import {
   sumOf,
   weightedSum,
 } from "../model/index.js";
-import type { FrameBall } from "../solvers/kernels/barrier.js";
+import type { FrameBall } from "./region.js";
 import { boost, roomOf, unboost } from "./boost.js";
 import { ballForm, type Cone, constantForm, formOf, productForm } from "./cone.js";
 import { type Violation, violatedPairs, violatedProducts } from "./pricing.js";

@@ -2,15 +2,14 @@
 
 import type { Proof } from "../certificate/proof.js";
 import type { FrameEllipsoid } from "../ellipsoid/framed.js";
-import { cholesky, logDetCholesky, multiply, solveLower } from "../linalg/lapack.js";
-import { addVectors, appendColumn, apply, at, type Matrix, row } from "../linalg/matrix.js";
-import type { Problem, RoundPiece } from "../prepare/problem.js";
-import type { Member } from "./method.js";
+import { cholesky, logDetCholesky, solveLower } from "../linalg/lapack.js";
+import { addVectors, appendColumn, at, type Matrix, row } from "../linalg/matrix.js";
+import type { Problem, PreparedPiece } from "../prepare/problem.js";
 
 /** For a triangular factor: M with ‖M z‖ ≤ 1 where this translate of the piece is in the ellipsoid. */
 export function partMap(
   { center, factor }: FrameEllipsoid,
-  piece: RoundPiece,
+  piece: PreparedPiece,
   offset: number,
 ): Matrix {
   return solveLower(
@@ -32,21 +31,8 @@ export function radiusFromMoments(Y: Matrix): number {
   return Math.sqrt(K) * Math.exp(logDet / (2 * K));
 }
 
-export function positionOf({ pieces }: Problem, { piece, offset, v }: Member): Float64Array {
-  return addVectors(apply(pieces[piece].linear, v), row(pieces[piece].offsets, offset));
-}
-
-/** An ellipsoid in the frame of the problem's one body, in the problem's frame. */
-export function fromBody(problem: Problem, { center, factor }: FrameEllipsoid): FrameEllipsoid {
-  if (problem.direct) return { center, factor };
-  return {
-    center: positionOf(problem, { piece: 0, offset: 0, v: center }),
-    factor: multiply(problem.pieces[0].linear, factor),
-  };
-}
-
 /** How many proofs a piece needs. */
-export function partCount({ bodies, offsets }: RoundPiece): number {
+export function partCount({ bodies, offsets }: PreparedPiece): number {
   return bodies.length > 0 ? offsets.rows : 1;
 }
 

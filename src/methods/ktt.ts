@@ -46,11 +46,11 @@ import {
   solveModel,
   sumOf,
 } from "../model/index.js";
-import { noiseOf } from "../prepare/round-body.js";
+import { noiseOf } from "../prepare/body.js";
 import { solveNewton } from "../solvers/kernels/newton.js";
 import { requireSdpAllowed } from "./copositive/copositive.js";
 import { radiusOf } from "../ellipsoid/framed.js";
-import { fromBody } from "./geometry.js";
+import { fromBody } from "../prepare/placing.js";
 import { inscribedWithCover } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
 import { enclosureOf } from "./smvie/smvie.js";

@@ -1,3 +1,4 @@
+import type { WeightedPoints } from "../bounds/weighted-points.js";
 import type { Proof } from "../certificate/proof.js";
 import type { FrameEllipsoid } from "../ellipsoid/framed.js";
 import type { Context } from "../core/context.js";
@@ -34,21 +35,6 @@ export interface Settings {
   mosek?: MosekOptions;
   /** For the S-procedure. */
   redundant?: Body;
-}
-
-/** Weighted points of the set, in the problem's frame. */
-export interface WeightedPoints {
-  weights: Float64Array;
-  members: Member[];
-  /** No ellipsoid around these points is smaller. */
-  lowerRadius: number;
-}
-
-/** The point linear·v + offsets[offset] of a piece. */
-export interface Member {
-  piece: number;
-  offset: number;
-  v: Float64Array;
 }
 
 /** A method's answer in the problem's frame, before any margin. Its proofs use the frame's rows. */

@@ -6,7 +6,7 @@ import { generatorOf } from "../ellipsoid/generator.js";
 import { jacobiSvd, multiply } from "../linalg/lapack.js";
 import { dot, at, fromRows, joinColumns, range, row, tabulate, zeros } from "../linalg/matrix.js";
 import { extremeMembers } from "../bounds/extremes.js";
-import { positionOf } from "../methods/geometry.js";
+import { positionOf } from "../prepare/placing.js";
 import { prepare } from "../prepare/problem.js";
 import { soleBody } from "../sets/normal-form.js";
 import { toNormalForm } from "../sets/read-set.js";

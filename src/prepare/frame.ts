@@ -12,7 +12,7 @@ import {
 import { dense } from "../linalg/sparse.js";
 import { frameSlacks, type WideMatrix } from "../linalg/wide.js";
 import { type Ball, pickRows, type Rows, type SparseRows } from "../sets/normal-form.js";
-import type { FrameBall } from "../solvers/kernels/barrier.js";
+import type { FrameBall } from "../forms/region.js";
 
 /** x = origin + basis·v */
 export interface Frame {
@@ -21,12 +21,12 @@ export interface Frame {
 }
 
 /** Inequalities as rows·v ≤ 1: each is divided by its slack at the origin. */
-export interface RoundRows {
+export interface RowsInFrame {
   rows: Matrix;
   slacks: Float64Array;
 }
 
-export function rowsInFrame(system: Rows, frame: Frame & { rowIndex: number[] }): RoundRows {
+export function rowsInFrame(system: Rows, frame: Frame & { rowIndex: number[] }): RowsInFrame {
   const { S, t } = pickRows(system, frame.rowIndex);
   const chosen = dense(S);
   const slacks = applyAffine(scale(chosen, -1), frame.origin, t);
@@ -35,7 +35,7 @@ export function rowsInFrame(system: Rows, frame: Frame & { rowIndex: number[] })
 }
 
 /** For a frame [basis origin] in two doubles, which keeps a thin slack that is a difference of large terms. */
-export function rowsInWideFrame(system: SparseRows, L: WideMatrix): RoundRows {
+export function rowsInWideFrame(system: SparseRows, L: WideMatrix): RowsInFrame {
   const { mid } = frameSlacks(system, L);
   const slacks = column(mid, mid.cols - 1);
   const shrink = slacks.map((slack) => -1 / slack);

@@ -4,7 +4,7 @@ import { pickRows, type SparseRows } from "../sets/normal-form.js";
 import type { Hull } from "../solvers/kernels/hull.js";
 import { centreInHull } from "./centre-in-hull.js";
 import { cancellationsOf, type Flatness, roundedFrame, widthLeftBy } from "./flatness.js";
-import { type Frame, type RoundRows, rowsInWideFrame } from "./frame.js";
+import { type Frame, type RowsInFrame, rowsInWideFrame } from "./frame.js";
 
 export interface HullFrame extends Frame {
   /** The inequalities that bound the body within its hull. */
@@ -12,7 +12,7 @@ export interface HullFrame extends Frame {
   flatness?: Flatness;
 }
 
-export type FramedRows = HullFrame & RoundRows;
+export type FramedRows = HullFrame & RowsInFrame;
 
 /** The frame at the centre if there is one, and the point where the search for it ended. */
 export async function frameOf(

@@ -1,7 +1,7 @@
 // What kind of set a problem is, which decides the way to enclose it.
 
 import type { Problem } from "./problem.js";
-import type { RoundBody } from "./round-body.js";
+import type { PreparedBody } from "./body.js";
 
 /** The set is one body under a one-to-one map, so the body's own ellipsoids carry over. */
 export function isOneBody({ pieces, rank }: Problem): boolean {
@@ -21,7 +21,7 @@ export function isEllipsoid(problem: Problem): boolean {
 /** A sum of ellipsoids and zonotopes, under any maps. */
 export function isEllipsoidSum({ pieces }: Problem): boolean {
   const [{ bodies, offsets }] = pieces;
-  const symmetric = ({ source, rows, balls }: RoundBody): boolean =>
+  const symmetric = ({ source, rows, balls }: PreparedBody): boolean =>
     source.cube || (rows.rows === 0 && balls.length === 1 && rows.cols > 0);
   return pieces.length === 1 && offsets.rows === 1 && bodies.every(symmetric);
 }

@@ -22,11 +22,11 @@ import { magnitudesThrough } from "../sets/magnitude.js";
 import { allBodies, type Body, type NormalSet, type Piece, soleBody } from "../sets/normal-form.js";
 import { roundingMargin } from "../core/tolerances.js";
 import type { Frame } from "./frame.js";
-import { noiseOf, type PrepareOptions, type RoundBody, roundBody } from "./round-body.js";
+import { noiseOf, type PrepareOptions, type PreparedBody, prepareBody } from "./body.js";
 
 /** The points linear·v + offset, for v in the product of the bodies and each row of `offsets`. */
-export interface RoundPiece {
-  bodies: RoundBody[];
+export interface PreparedPiece {
+  bodies: PreparedBody[];
   linear: Matrix;
   offsets: Matrix;
 }
@@ -36,8 +36,8 @@ export interface Problem {
   set: NormalSet;
   frame: Frame;
   rank: number;
-  bodies: RoundBody[];
-  pieces: RoundPiece[];
+  bodies: PreparedBody[];
+  pieces: PreparedPiece[];
   /** The set is one body, and `frame` is that body's. */
   direct: boolean;
   /** The relative growth that covers rounding between here and the caller's coordinates. */
@@ -55,11 +55,11 @@ export async function prepare(
   options?: PrepareOptions,
 ): Promise<Problem> {
   const sole = soleBody(set);
-  if (sole) return problemOf(await roundBody(sole, context, options), set);
+  if (sole) return problemOf(await prepareBody(sole, context, options), set);
 
-  const rounded = new Map<Body, RoundBody>();
-  for (const body of allBodies(set)) rounded.set(body, await roundBody(body, context, options));
-  const placed = set.pieces.map((piece) => place(piece, set.dimension, rounded));
+  const prepared = new Map<Body, PreparedBody>();
+  for (const body of allBodies(set)) prepared.set(body, await prepareBody(body, context, options));
+  const placed = set.pieces.map((piece) => place(piece, set.dimension, prepared));
   const origin = middleOffset(placed);
   const centred = placed.map(({ offsets }) => shiftRows(offsets, origin, -1));
   const magnitudes = origin.map((_, k) => largest(placed.map((piece) => piece.magnitudes[k])));
@@ -75,12 +75,12 @@ export async function prepare(
     linear: multiply(inverse, linear),
     offsets: overwriteWithImages(centred[p], inverse),
   }));
-  const bodies = [...rounded.values()];
+  const bodies = [...prepared.values()];
   const margin = marginFor(basis.cols, bodies) + NOISE_ALLOWANCE * noise;
   return { set, frame: { origin, basis }, rank: basis.cols, bodies, pieces, direct: false, margin };
 }
 
-export function problemOf(body: RoundBody, set: NormalSet): Problem {
+export function problemOf(body: PreparedBody, set: NormalSet): Problem {
   const rank = body.basis.cols;
   const pieces = [{ bodies: [body], linear: identity(rank), offsets: zeros(1, rank) }];
   return {
@@ -95,7 +95,7 @@ export function problemOf(body: RoundBody, set: NormalSet): Problem {
 }
 
 /** A flat body leaves its hull by as much as rounding moves it. */
-function marginFor(rank: number, bodies: RoundBody[]): number {
+function marginFor(rank: number, bodies: PreparedBody[]): number {
   const flat = bodies.filter((body) => body.flatness);
   const size = largest(
     bodies.map((body) => body.basis.cols),
@@ -114,19 +114,19 @@ function overwriteWithImages({ rows, cols, data }: Matrix, map: Matrix): Matrix 
   return { rows, cols: map.rows, data: data.subarray(0, rows * map.rows) };
 }
 
-interface PlacedPiece extends RoundPiece {
+interface PlacedPiece extends PreparedPiece {
   /** The size of the numbers that make up each coordinate. */
   magnitudes: Float64Array;
 }
 
 /** A piece in the caller's coordinates. */
-function place(piece: Piece, dimension: number, rounded: Map<Body, RoundBody>): PlacedPiece {
-  const bodies: RoundBody[] = [];
+function place(piece: Piece, dimension: number, prepared: Map<Body, PreparedBody>): PlacedPiece {
+  const bodies: PreparedBody[] = [];
   const linears: Matrix[] = [];
   let offsets: Matrix | undefined;
   let magnitudes: Float64Array = new Float64Array(dimension);
   for (const { atom, maps } of piece) {
-    const body = atom.kind === "body" ? rounded.get(atom)! : undefined;
+    const body = atom.kind === "body" ? prepared.get(atom)! : undefined;
     const points = atom.kind === "cloud" ? atom.points : asRow(body!.origin);
     let sizes = columnMaxAbs(points);
     if (body) {
@@ -152,7 +152,7 @@ export function pairwiseSums(left: Matrix, right: Matrix): Matrix {
 }
 
 /** The mean of a sample. A longer sum would drift off the hull of a flat set. */
-function middleOffset(pieces: RoundPiece[]): Float64Array {
+function middleOffset(pieces: PreparedPiece[]): Float64Array {
   const each = Math.ceil(SAMPLE_SIZE / pieces.length);
   const sample = pieces.slice(0, SAMPLE_SIZE).flatMap(({ offsets }) => {
     const count = Math.min(each, offsets.rows);

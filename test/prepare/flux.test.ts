@@ -6,7 +6,7 @@ import { createContext } from "../../src/core/context.js";
 import { packagePath } from "../../src/core/package-root.js";
 import { enclose, inscribe, verify } from "../../src/index.js";
 import { readSet } from "../../src/io/index.js";
-import { roundBody } from "../../src/prepare/round-body.js";
+import { prepareBody } from "../../src/prepare/body.js";
 import { readBody } from "../../src/sets/read-set.js";
 import { checkFrame } from "../../src/verify/hull/frame.js";
 import { expectClose, expectProven, gaussian, identity, range, stored } from "../support/sets.js";
@@ -94,7 +94,7 @@ describe("generated flux networks, against exact arithmetic", () => {
       fc.asyncProperty(networks(7), async (set) => {
         const rows = withBoundRows(set);
         fc.pre(!new ExactPolytope(rows).isEmpty);
-        const { rowIndex, flatness } = await roundBody(readBody(rows, ""), createContext());
+        const { rowIndex, flatness } = await prepareBody(readBody(rows, ""), createContext());
         const tight = flatness!.hullRows.filter((j) => j < rows.t.length);
         const equalities = {
           S: [...rows.equalities.S, ...tight.map((j) => rows.S[j])],
@@ -117,7 +117,7 @@ describe("generated flux networks, against exact arithmetic", () => {
         const truth = truthOf(withBoundRows(set));
         fc.pre(truth !== undefined);
         const [body, context] = [readBody(set, ""), createContext()];
-        const round = await roundBody(body, context);
+        const round = await prepareBody(body, context);
         const frame = await checkFrame(body, stored(describeFrame(round, round)), "frame", context);
         for (const x of truth!.vertices.slice(-4)) expect(isInFrame(frame, x)).toBe(true);
         expect(Math.max(...frame.radius.data)).toBeLessThan(1e-12);

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createContext } from "../../src/core/context.js";
 import { enclose, polytope } from "../../src/index.js";
-import { roundBody } from "../../src/prepare/round-body.js";
+import { prepareBody } from "../../src/prepare/body.js";
 import { readBody } from "../../src/sets/read-set.js";
 import {
   apply,
@@ -17,7 +17,7 @@ import {
 import { ExactPolytope, toNumber } from "./exact-polytope.js";
 import { network } from "./networks.js";
 
-const round = (set, options?, run?) => roundBody(readBody(set, ""), createContext(run), options);
+const round = (set, options?, run?) => prepareBody(readBody(set, ""), createContext(run), options);
 const negate = (x) => x.map((value) => 0 - value);
 const withRows = (set, S, t) => ({ ...set, S: [...set.S, ...S], t: [...set.t, ...t] });
 
@@ -191,7 +191,7 @@ describe("control", () => {
 
   test("with no time left it says so, and does not blame the set", async () => {
     const late = { deadline: 0, cutoff: 0, threads: 1 };
-    await expect(roundBody(readBody(large, ""), late)).rejects.toMatchObject({
+    await expect(prepareBody(readBody(large, ""), late)).rejects.toMatchObject({
       code: "SOLVER_FAILED",
       details: { timedOut: true },
     });

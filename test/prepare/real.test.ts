@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { describeFrame } from "../../src/certificate/frame.js";
 import { createContext } from "../../src/core/context.js";
 import { readSet } from "../../src/io/index.js";
-import { roundBody } from "../../src/prepare/round-body.js";
+import { prepareBody } from "../../src/prepare/body.js";
 import { readBody } from "../../src/sets/read-set.js";
 import { checkFrame } from "../../src/verify/hull/frame.js";
 import { sharedJson, sharedPath } from "../support/shared.js";
@@ -17,7 +17,7 @@ test.skipIf(models.length === 0)(
     for (const { file, rank, error } of models) {
       const body = readBody((await readSet(sharedPath(`public/${file}`), { flat: true })).set, "");
       const context = createContext({ threads: 1 });
-      const rounding = roundBody(body, context, { seeksRedundant: false });
+      const rounding = prepareBody(body, context, { seeksRedundant: false });
       if (error) {
         await expect(rounding, file).rejects.toHaveProperty("code", error);
         continue;

@@ -8,10 +8,11 @@ import { likelyVertices } from "../../solvers/kernels/vertices.js";
 import { withAtMost, withShare } from "../../bounds/time-share.js";
 import { hasShadows } from "../exact/by-shadows.js";
 import type { Attempt } from "../exact/corners.js";
-import { boundedCopositive, higher, tryExact } from "../exact/exact.js";
+import { boundedCopositive, tryExact } from "../exact/exact.js";
+import { higher, type WeightedPoints } from "../../bounds/weighted-points.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
 import { hasBalls, isCloud, isEllipsoid, isPolytope } from "../../prepare/kinds.js";
-import type { Enclosure, Method, WeightedPoints } from "../method.js";
+import type { Enclosure, Method } from "../method.js";
 import { split } from "./split.js";
 
 /** About as many vertices as two cores visit in the long attempt. */

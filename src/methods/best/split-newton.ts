@@ -7,7 +7,7 @@ import { row, toArray } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
 import { splitPolytope, type SplitSolution } from "../../solvers/kernels/split.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
-import { fromBody } from "../geometry.js";
+import { fromBody } from "../../prepare/placing.js";
 import type { Enclosure } from "../method.js";
 import { newtonTerms } from "../copositive/newton.js";
 

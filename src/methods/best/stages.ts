@@ -3,7 +3,7 @@
 import type { Context } from "../../core/context.js";
 import type { FrameEllipsoid } from "../../ellipsoid/framed.js";
 import { fromRows, type Matrix } from "../../linalg/matrix.js";
-import type { Problem, RoundPiece } from "../../prepare/problem.js";
+import type { Problem, PreparedPiece } from "../../prepare/problem.js";
 import { solveComposed } from "../../solvers/kernels/composed.js";
 import { proofsOf } from "../copositive/composed.js";
 import { generate } from "../copositive/generation.js";
@@ -12,7 +12,7 @@ import type { Enclosure, Settings } from "../method.js";
 
 /** One part, where cut·[v; 1] ≥ 0 for each cut. */
 export interface Leaf {
-  piece: RoundPiece;
+  piece: PreparedPiece;
   cuts: Float64Array[];
   parent?: Leaf;
 }

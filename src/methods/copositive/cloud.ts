@@ -6,7 +6,8 @@ import type { Problem } from "../../prepare/problem.js";
 import { enclosePoints } from "../../solvers/kernels/points.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
 import { vertexProofs } from "../geometry.js";
-import type { Enclosure, Member, Settings } from "../method.js";
+import type { Enclosure, Settings } from "../method.js";
+import type { Member } from "../../prepare/placing.js";
 
 export async function encloseCloud(
   problem: Problem,

@@ -4,7 +4,7 @@ import type { Proof, Term } from "../../certificate/proof.js";
 import type { Context } from "../../core/context.js";
 import { roomOf, unboost } from "../../forms/boost.js";
 import { range, sum } from "../../linalg/matrix.js";
-import type { Problem, RoundPiece } from "../../prepare/problem.js";
+import type { Problem, PreparedPiece } from "../../prepare/problem.js";
 import {
   type ComposedSolution,
   solveComposed,
@@ -25,11 +25,11 @@ export async function encloseComposed(
 
 /** One for each part. */
 export function proofsOf(
-  pieces: RoundPiece[],
+  pieces: PreparedPiece[],
   { terms, ends, weights }: ComposedSolution,
 ): Proof[] {
   let [part, nextTerm, nextWeight] = [0, 0, 0];
-  const readProof = ({ bodies }: RoundPiece): Proof => {
+  const readProof = ({ bodies }: PreparedPiece): Proof => {
     const balls = bodies.flatMap((body) => body.balls);
     const pairs: Extract<Term, { type: "pairs" }> = { type: "pairs", pairs: [], weights: [] };
     const ellipsoids: Extract<Term, { type: "ellipsoids" }> = { type: "ellipsoids", weights: [] };

@@ -25,7 +25,7 @@ import {
   transpose,
 } from "../../linalg/matrix.js";
 import { solveLower } from "../../linalg/lapack.js";
-import type { Problem, RoundPiece } from "../../prepare/problem.js";
+import type { Problem, PreparedPiece } from "../../prepare/problem.js";
 import type { Enclosure, Settings } from "../method.js";
 import { squareOfBall } from "./single.js";
 
@@ -75,7 +75,7 @@ async function bestWeighting(
   }
 }
 
-function summandsOf({ bodies, linear, offsets }: RoundPiece): Summands {
+function summandsOf({ bodies, linear, offsets }: PreparedPiece): Summands {
   const images = transpose(linear);
   const blocks: Matrix[] = [];
   const owners: number[] = [];

@@ -32,7 +32,8 @@ import type { Problem } from "../../prepare/problem.js";
 import { printed, reduced } from "./formulations.js";
 import { isCloud } from "../../prepare/kinds.js";
 import { radiusFromMoments } from "../geometry.js";
-import { type Enclosure, sdpSettings, type Settings, type WeightedPoints } from "../method.js";
+import { type Enclosure, sdpSettings, type Settings } from "../method.js";
+import type { WeightedPoints } from "../../bounds/weighted-points.js";
 import { fitAround, type PieceGroup } from "./parts.js";
 import { buildWorkingSdp, firstGuess, groupsOf, type WorkingSdp } from "./working-sdp.js";
 

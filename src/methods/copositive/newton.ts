@@ -5,7 +5,7 @@ import type { Context } from "../../core/context.js";
 import { range, toArray } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
 import { solveNewton } from "../../solvers/kernels/newton.js";
-import { fromBody } from "../geometry.js";
+import { fromBody } from "../../prepare/placing.js";
 import type { Enclosure, Settings } from "../method.js";
 
 /** The kernels' multipliers for a polytope with `count` rows. */

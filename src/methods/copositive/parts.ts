@@ -24,7 +24,7 @@ import {
   submatrix,
 } from "../../linalg/matrix.js";
 import { RowSpace } from "../../linalg/row-space.js";
-import type { RoundPiece } from "../../prepare/problem.js";
+import type { PreparedPiece } from "../../prepare/problem.js";
 import { partMap, vertexProofs } from "../geometry.js";
 
 /** A guess at the spread of a body's far points, in the coordinates of its Dikin ellipsoid. */
@@ -85,7 +85,7 @@ export class PieceGroup {
 
   /** `complete` takes every form, translate and point from the start. */
   constructor(
-    readonly piece: RoundPiece,
+    readonly piece: PreparedPiece,
     readonly kind: FamilyKind,
     readonly complete: boolean,
     readonly cuts: Float64Array[] = [],

@@ -2,8 +2,8 @@ import { completeSquare, ellipsoidOf, type Square } from "../../ellipsoid/framed
 import { ballForm } from "../../forms/cone.js";
 import { appendColumn } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
-import type { FrameBall } from "../../solvers/kernels/barrier.js";
-import { fromBody } from "../geometry.js";
+import type { FrameBall } from "../../forms/region.js";
+import { fromBody } from "../../prepare/placing.js";
 import type { Enclosure } from "../method.js";
 
 /** A lone ellipsoid is its own answer. */

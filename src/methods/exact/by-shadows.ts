@@ -17,7 +17,8 @@ import { hasBalls, isPolytope } from "../../prepare/kinds.js";
 import type { Problem } from "../../prepare/problem.js";
 import { enclosePoints, type PointEnclosure } from "../../solvers/kernels/points.js";
 import { partCount } from "../geometry.js";
-import type { Enclosure, Settings, WeightedPoints } from "../method.js";
+import type { Enclosure, Settings } from "../method.js";
+import type { WeightedPoints } from "../../bounds/weighted-points.js";
 import { encloseCorners } from "./corners.js";
 import { Shadow } from "./shadow.js";
 

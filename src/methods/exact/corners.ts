@@ -4,7 +4,8 @@ import type { Context } from "../../core/context.js";
 import { type Matrix, zeros } from "../../linalg/matrix.js";
 import type { Problem } from "../../prepare/problem.js";
 import { copositive } from "../copositive/copositive.js";
-import type { Enclosure, Settings, WeightedPoints } from "../method.js";
+import type { Enclosure, Settings } from "../method.js";
+import type { WeightedPoints } from "../../bounds/weighted-points.js";
 
 /** A vertex is as accurate as its rows are independent, and the verifier finds it anew. */
 export const VERTEX_MARGIN = 2e-8;

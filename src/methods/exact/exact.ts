@@ -3,6 +3,7 @@
 
 import { findSupport, supportInBody } from "../../bounds/lower-bound.js";
 import { withAtMost, withShare } from "../../bounds/time-share.js";
+import { higher, type WeightedPoints } from "../../bounds/weighted-points.js";
 import { type Context, secondsLeft, whyOutOfTime } from "../../core/context.js";
 import { LoewnerError } from "../../core/errors.js";
 import { radiusOf } from "../../ellipsoid/framed.js";
@@ -10,14 +11,9 @@ import { hasBalls, isCloud, isPolytope } from "../../prepare/kinds.js";
 import type { Problem } from "../../prepare/problem.js";
 import { encloseVertices, likelyVertices } from "../../solvers/kernels/vertices.js";
 import { copositive } from "../copositive/copositive.js";
-import { fromBody, vertexProofs } from "../geometry.js";
-import {
-  type Enclosure,
-  type Method,
-  type Settings,
-  wantsSdp,
-  type WeightedPoints,
-} from "../method.js";
+import { vertexProofs } from "../geometry.js";
+import { fromBody } from "../../prepare/placing.js";
+import { type Enclosure, type Method, type Settings, wantsSdp } from "../method.js";
 import { encloseByShadows, hasShadows } from "./by-shadows.js";
 import { type Attempt, VERTEX_MARGIN } from "./corners.js";
 import { encloseByListing } from "./listing.js";
@@ -59,10 +55,6 @@ export const exact: Method = async (problem, settings, context) => {
   const warnings = [`${cause} before every vertex was seen, so this is the copositive ellipsoid.`];
   return { ...fallback, support, gap: radiusOf(fallback) / support.lowerRadius - 1, warnings };
 };
-
-export function higher(known: WeightedPoints, other: WeightedPoints | undefined): WeightedPoints {
-  return other && other.lowerRadius > known.lowerRadius ? other : known;
-}
 
 /** The copositive answer, with its gap to a lower bound. It is solved finely, so that the gap can close. */
 export async function boundedCopositive(

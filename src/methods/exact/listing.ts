@@ -5,11 +5,12 @@ import { type Context, secondsLeft } from "../../core/context.js";
 import { LIMITS } from "../../core/limits.js";
 import { timesTranspose } from "../../linalg/lapack.js";
 import { type Matrix, row, submatrix, sum, zeros } from "../../linalg/matrix.js";
-import { pairwiseSums, type Problem, type RoundPiece } from "../../prepare/problem.js";
-import type { RoundBody } from "../../prepare/round-body.js";
+import { pairwiseSums, type Problem, type PreparedPiece } from "../../prepare/problem.js";
+import type { PreparedBody } from "../../prepare/body.js";
 import { listVertices } from "../../solvers/kernels/vertices.js";
 import { vertexProofs } from "../geometry.js";
-import type { Member, Settings } from "../method.js";
+import type { Settings } from "../method.js";
+import type { Member } from "../../prepare/placing.js";
 import { type Attempt, encloseCorners } from "./corners.js";
 
 /** The check lists the vertices again, and the ellipsoid needs its time too. */
@@ -45,7 +46,7 @@ async function listPieces(
   limit: number,
   context: Context,
 ): Promise<Matrix[][] | undefined> {
-  const vertices = new Map<RoundBody, Matrix>();
+  const vertices = new Map<PreparedBody, Matrix>();
   for (const body of bodies) {
     const listed =
       body.rows.cols > 0 ? await listVertices({ S: body.rows, limit }, context) : undefined;
@@ -60,7 +61,7 @@ async function listPieces(
 }
 
 /** Every offset plus a vertex of each body, with the last body fastest. */
-function sumsOf({ linear, offsets }: RoundPiece, lists: Matrix[]): Matrix {
+function sumsOf({ linear, offsets }: PreparedPiece, lists: Matrix[]): Matrix {
   let sums = offsets;
   let left = 0;
   for (const list of lists) {

@@ -24,7 +24,7 @@ import {
   toRows,
   zeros,
 } from "../../linalg/matrix.js";
-import { pairwiseSums, type RoundPiece } from "../../prepare/problem.js";
+import { pairwiseSums, type PreparedPiece } from "../../prepare/problem.js";
 import { listVertices } from "../../solvers/kernels/vertices.js";
 
 /** normal·w ≤ 1, which is the sum of the piece's rows under these weights. */
@@ -45,7 +45,7 @@ export class Shadow {
   /** The first are a box, so that any choice of the rest is bounded. */
   private halfspaces: Halfspace[] = [];
 
-  constructor(readonly piece: RoundPiece) {
+  constructor(readonly piece: PreparedPiece) {
     const { rows, cols } = piece.linear;
     this.axes =
       cols > 0

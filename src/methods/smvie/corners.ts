@@ -17,7 +17,7 @@ import {
   toArray,
   transpose,
 } from "../../linalg/matrix.js";
-import type { Problem, RoundPiece } from "../../prepare/problem.js";
+import type { Problem, PreparedPiece } from "../../prepare/problem.js";
 import { offsetChoices } from "../../sets/normal-form.js";
 
 /** A point of a sum of point sets and zonotopes. */
@@ -60,7 +60,10 @@ export function cornerFinder({ pieces: [piece], set }: Problem): (directions: Ma
 }
 
 /** The piece's bodies as shift + generators·u over |uₖ| ≤ 1, where each has u = origin + basis·v. */
-function zonotopeOf({ bodies, linear }: RoundPiece): { generators: Matrix; shift: Float64Array } {
+function zonotopeOf({ bodies, linear }: PreparedPiece): {
+  generators: Matrix;
+  shift: Float64Array;
+} {
   let left = 0;
   const blocks = bodies.map(({ basis }) => {
     const own = submatrix(linear, 0, left, linear.rows, basis.cols);

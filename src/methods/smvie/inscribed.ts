@@ -48,7 +48,7 @@ import {
   schur,
   solveModel,
 } from "../../model/index.js";
-import type { FrameBall, Region } from "../../solvers/kernels/barrier.js";
+import type { FrameBall, Region } from "../../forms/region.js";
 import { inscribePolytope } from "../../solvers/kernels/inscribe.js";
 import { requireSdpAllowed } from "../copositive/copositive.js";
 import { sdpSettings, type Settings, type SolverUsed, wantsSdp } from "../method.js";

@@ -1,5 +1,5 @@
 import type { Problem } from "../../prepare/problem.js";
-import { fromBody } from "../geometry.js";
+import { fromBody } from "../../prepare/placing.js";
 import { inscribedWithCover, type ProvenOuter } from "./inscribed.js";
 import type { Enclosure, Method } from "../method.js";
 

@@ -17,7 +17,7 @@ import {
   shiftRows,
 } from "../../linalg/matrix.js";
 import { Model, solveModel } from "../../model/index.js";
-import type { FrameBall, Region } from "../../solvers/kernels/barrier.js";
+import type { FrameBall, Region } from "../../forms/region.js";
 import { listVertices } from "../../solvers/kernels/vertices.js";
 import { sdpSettings, type Settings } from "../method.js";
 

@@ -9,10 +9,10 @@ import { invalidInput, LoewnerError } from "../../core/errors.js";
 import { solveLower } from "../../linalg/lapack.js";
 import { apply, identity, scale, stackRows } from "../../linalg/matrix.js";
 import { RowSpace } from "../../linalg/row-space.js";
-import type { FrameBall } from "../../solvers/kernels/barrier.js";
+import type { FrameBall } from "../../forms/region.js";
 import type { Problem } from "../../prepare/problem.js";
 import { ballInFrame } from "../../prepare/frame.js";
-import { type RoundBody } from "../../prepare/round-body.js";
+import { type PreparedBody } from "../../prepare/body.js";
 import type { Body } from "../../sets/normal-form.js";
 import { requireSdpAllowed } from "../copositive/copositive.js";
 import { VERTEX_MARGIN } from "../exact/corners.js";
@@ -67,7 +67,7 @@ export async function withRedundant(
   };
 }
 
-function givenBall(given: Body, body: RoundBody): FrameBall {
+function givenBall(given: Body, body: PreparedBody): FrameBall {
   if (
     given.balls.length !== 1 ||
     given.inequalities.S.rows > 0 ||

@@ -1,6 +1,7 @@
 // Points of intersections of halfspaces and ellipsoids.
 
 import type { Context } from "../../core/context.js";
+import type { Region } from "../../forms/region.js";
 import { appendColumn, type Matrix, stackRows } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 
@@ -16,18 +17,6 @@ declare module "../../runtime/routines.js" {
     };
     ballsExtremes(input: PackedRegion & { directions: Matrix }): { points: Matrix };
   }
-}
-
-/** ‖Q v + q‖ ≤ 1 */
-export interface FrameBall {
-  Q: Matrix;
-  q: Float64Array;
-}
-
-/** rows·v ≤ 1 and the balls. */
-export interface Region {
-  rows: Matrix;
-  balls: FrameBall[];
 }
 
 /** The balls' [Q q] are stacked, and `heights` says how many rows each has. */

@@ -2,7 +2,7 @@ import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../../c
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
 import type { Ball } from "../../sets/normal-form.js";
-import type { FrameBall } from "./barrier.js";
+import type { FrameBall } from "../../forms/region.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {

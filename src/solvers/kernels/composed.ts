@@ -3,7 +3,7 @@ import { usableMemory } from "../../core/limits.js";
 import { boost, roomOf } from "../../forms/boost.js";
 import { type Matrix, scale, sum } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
-import type { Region } from "./barrier.js";
+import type { Region } from "../../forms/region.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {

@@ -11,7 +11,7 @@ import {
 import { dense, isMostlyZero, isSparse, termSizes } from "../linalg/sparse.js";
 import { allRows, type Body, pickRows, type Rows } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
-import type { FrameBall } from "../solvers/kernels/barrier.js";
+import type { FrameBall } from "../forms/region.js";
 import { type BallFrame, findBallFrame, seekCentre } from "../solvers/kernels/centre.js";
 import { boxAround, centreAmongBalls } from "./among-balls.js";
 import { untilCutoff } from "./clock.js";
@@ -25,7 +25,7 @@ import { frameWithinHull } from "./within-hull.js";
  * A body within its affine hull, as rows·v ≤ 1 and balls. The origin is its analytic centre, and the
  * unit ball its Dikin ellipsoid. Row k here is the caller's row `rowIndex[k]` over `slacks[k]`.
  */
-export interface RoundBody extends FramedRows {
+export interface PreparedBody extends FramedRows {
   source: Body;
   balls: FrameBall[];
 }
@@ -38,11 +38,11 @@ export interface PrepareOptions {
   seeksRedundant?: boolean;
 }
 
-export async function roundBody(
+export async function prepareBody(
   body: Body,
   context: Context,
   { seeksRedundant = true }: PrepareOptions = {},
-): Promise<RoundBody> {
+): Promise<PreparedBody> {
   const lone = isLoneBall(body) && (await findBallFrame(body.balls[0], context));
   if (lone) return loneBall(body, lone);
   const outer = body.balls.length
@@ -57,7 +57,7 @@ function isLoneBall({ balls, inequalities, equalities }: Body): boolean {
   return balls.length === 1 && inequalities.t.length + equalities.t.length === 0;
 }
 
-function loneBall(source: Body, { origin, basis, Q, q }: BallFrame): RoundBody {
+function loneBall(source: Body, { origin, basis, Q, q }: BallFrame): PreparedBody {
   const rows = zeros(0, source.dimension);
   return { source, origin, basis, rows, slacks: rows.data, rowIndex: [], balls: [{ Q, q }] };
 }
@@ -80,7 +80,7 @@ async function frameOfRows(
   return { origin, basis, rows, slacks, rowIndex: range(S.rows) };
 }
 
-async function withBalls(body: Body, frame: HullFrame, context: Context): Promise<RoundBody> {
+async function withBalls(body: Body, frame: HullFrame, context: Context): Promise<PreparedBody> {
   const { flatness, rowIndex } = frame;
   const known = flatness && freePart(frame, flatness.free);
   const L = known && (await frameOnHull(allRows(body), flatness, known, untilCutoff(context)));
@@ -94,7 +94,7 @@ async function withBalls(body: Body, frame: HullFrame, context: Context): Promis
 }
 
 /** How far rounding the caller's coordinates may move a point, relative to the body's size. */
-export function noiseOf({ source, origin, basis, rowIndex, slacks, balls }: RoundBody): number {
+export function noiseOf({ source, origin, basis, rowIndex, slacks, balls }: PreparedBody): number {
   const magnitudes = addVectors(origin.map(Math.abs), rowNorms(basis));
   const terms = termSizes(source.inequalities.S, magnitudes);
   const ratios = [

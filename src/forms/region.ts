@@ -1,0 +1,15 @@
+// A body in its own frame.
+
+import type { Matrix } from "../linalg/matrix.js";
+
+/** ‖Q v + q‖ ≤ 1 */
+export interface FrameBall {
+  Q: Matrix;
+  q: Float64Array;
+}
+
+/** rows·v ≤ 1 and the balls. */
+export interface Region {
+  rows: Matrix;
+  balls: FrameBall[];
+}
