@@ -2,19 +2,19 @@
 
 import { fitText } from "./svg.js";
 
-export type Interval = readonly [low: number, high: number];
+export type AxisRange = readonly [low: number, high: number];
 
 export interface Axis {
   /** The library sees only numbers of ordinary size: (value − offset) / 10^power. */
   place: (value: number) => number;
-  domain: Interval;
+  domain: AxisRange;
   label: string;
 }
 
 /** Labels take an offset once it is this many times the range. */
 const OFFSET_RATIO = 1e4;
 /** Labels are plain between these powers of ten. */
-const PLAIN_POWERS: Interval = [-3, 5];
+const PLAIN_POWERS: AxisRange = [-3, 5];
 /** In pixels. It leaves room for the offset and the unit. */
 const WIDEST_NAME = 340;
 /** The share of the range that is left free on each side. */
@@ -22,7 +22,7 @@ const PADDING = 0.05;
 /** A range below this share of its values has too few doubles in it to draw. */
 const RESOLUTION = 2 ** -48;
 
-export function extent(values: Iterable<number>): Interval {
+export function extent(values: Iterable<number>): AxisRange {
   let [low, high] = [Infinity, -Infinity];
   for (const value of values) {
     if (value < low) low = value;
@@ -31,24 +31,24 @@ export function extent(values: Iterable<number>): Interval {
   return low <= high ? [low, high] : [0, 0];
 }
 
-export function length([low, high]: Interval): number {
+export function length([low, high]: AxisRange): number {
   return high - low;
 }
 
 /** The interval of that length with the same middle. */
-export function resized([low, high]: Interval, size: number): Interval {
+export function resized([low, high]: AxisRange, size: number): AxisRange {
   const middle = low / 2 + high / 2;
   const half = Math.max(size, RESOLUTION * Math.abs(middle)) / 2;
   return [middle - half, middle + half];
 }
 
 /** With a margin. A single value gets a range of `fallback`, or else one of its own size. */
-export function padded(interval: Interval, fallback = 0): Interval {
+export function padded(interval: AxisRange, fallback = 0): AxisRange {
   const size = length(interval) || fallback || Math.abs(interval[0]) || 1;
   return resized(interval, (1 + 2 * PADDING) * size);
 }
 
-export function linearAxis(interval: Interval, name: string): Axis {
+export function linearAxis(interval: AxisRange, name: string): Axis {
   const label = fitText(name, WIDEST_NAME);
   const [low, high] = interval;
   const isFar = Math.abs(low) > OFFSET_RATIO * length(interval);
@@ -71,7 +71,7 @@ export function linearAxis(interval: Interval, name: string): Axis {
 }
 
 /** The number with the fewest digits within a few lengths of the interval. */
-function roundestNear(interval: Interval): number {
+function roundestNear(interval: AxisRange): number {
   for (let digits = 1; digits < 17; digits++) {
     const rounded = Number(interval[0].toPrecision(digits));
     if (Math.abs(rounded - interval[0]) <= 5 * length(interval)) return rounded;

@@ -1,7 +1,7 @@
 import type { Markish } from "@observablehq/plot";
 import {
   extent,
-  type Interval,
+  type AxisRange,
   length,
   linearAxis,
   padded,
@@ -111,7 +111,7 @@ function countingAxis(values: number[], label: string): FigureAxis {
   return { ...axis, ticks: wholeNumbers(interval).map(axis.place) };
 }
 
-function wholeNumbers([low, high]: Interval): number[] {
+function wholeNumbers([low, high]: AxisRange): number[] {
   return Array.from(
     { length: Math.floor(high) - Math.ceil(low) + 1 },
     (_, k) => Math.ceil(low) + k,
@@ -122,7 +122,7 @@ function wholeNumbers([low, high]: Interval): number[] {
 function logAxis(values: number[], label: string): FigureAxis {
   const [low, high] = padded(extent(values.map(Math.log10)), 1);
   const slack = Math.max(0, 1 - (high - low)) / 2;
-  const domain: Interval = [low - slack, high + slack];
+  const domain: AxisRange = [low - slack, high + slack];
   const stride = Math.ceil(length(domain) / MOST_TICKS);
   const multiples = length(domain) < 3 ? [1, 2, 5] : [1];
   const ticks = wholeNumbers([domain[0] - 1, domain[1]])

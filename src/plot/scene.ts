@@ -1,6 +1,6 @@
 import type { Markish } from "@observablehq/plot";
 import { invalidInput } from "../core/errors.js";
-import { extent, type Interval, length, linearAxis, padded, resized } from "./axis.js";
+import { extent, type AxisRange, length, linearAxis, padded, resized } from "./axis.js";
 import {
   AREA,
   color,
@@ -81,7 +81,7 @@ function* coordinates(layers: readonly Layer[], axis: 0 | 1): Generator<number> 
 }
 
 /** The ranges to show, at equal scales unless the data is very long or very tall. */
-function view(xs: Interval, ys: Interval): [Interval, Interval] {
+function view(xs: AxisRange, ys: AxisRange): [AxisRange, AxisRange] {
   const [across, up] = [padded(xs, length(ys)), padded(ys, length(xs))];
   const aspect = length(across) / length(up);
   if (aspect > MOST_ASPECT || aspect < 1 / MOST_ASPECT) return [across, up];

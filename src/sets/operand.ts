@@ -37,7 +37,7 @@ export interface General {
   members: InputSet[];
 }
 
-export function readOperand(value: unknown, place: string): InputSet {
+export function readInputSet(value: unknown, place: string): InputSet {
   const set = toNormalForm(value, place);
   const input = value as SetInput;
   return { input, set, addends: addendsOf(input, place, set) };
@@ -64,7 +64,7 @@ function addendsOf(input: SetInput, place: string, known?: NormalSet): Addend[] 
       return [{ kind: "segments", center, generators, rounded: false, maps: [] }];
     }
     case "union": {
-      const members = membersOf(input).map((member, i) => readOperand(member, memberPlace(i)));
+      const members = membersOf(input).map((member, i) => readInputSet(member, memberPlace(i)));
       const set = known ?? toNormalForm(input, place);
       return [{ kind: "general", input, set, members, maps: [] }];
     }

@@ -1,5 +1,6 @@
 // Notes such as `name` may ride along on a set, but not fields that would change it if they were read.
 
+import { distance } from "fastest-levenshtein";
 import { invalidInput } from "../core/errors.js";
 import { type Fields, suggest } from "../core/input/fields.js";
 import { isList } from "../core/input/values.js";
@@ -33,6 +34,8 @@ export function refuseLostFields(fields: Fields, type: string, prefix: string): 
 function inPolytope(name: string, fields: Fields): string | undefined {
   if (POLYTOPE_FIELDS.includes(name)) return undefined;
   if (MISSPELT.test(name)) return suggest(name, POLYTOPE_FIELDS);
+  const bound = isList(fields[name]) && ["lower", "upper"].find((word) => resembles(name, word));
+  if (bound && hasContent(fields[name])) return `Did you mean "${bound}"?`;
   if (isNote(name, fields[name])) return undefined;
   const isLost =
     BESIDE_ROWS.test(name) ||
@@ -40,6 +43,13 @@ function inPolytope(name: string, fields: Fields): string | undefined {
   return isLost && hasContent(fields[name])
     ? "State its constraints as Sx ≤ t, equalities, lower and upper."
     : undefined;
+}
+
+/** As "uper" and "upperBound" resemble "upper". "power" does not resemble "lower". */
+function resembles(name: string, word: string): boolean {
+  const stem = name.toLowerCase().replace(/_?(?:bound|limit)s?$/, "");
+  const letters = (text: string): string => [...text].sort().join("");
+  return stem[0] === word[0] && (distance(stem, word) <= 1 || letters(stem) === letters(word));
 }
 
 /** A count of the rows, or the direction of an objective. */

@@ -6,7 +6,7 @@ import { readMatrix } from "../core/input/matrices.js";
 import { isList } from "../core/input/values.js";
 import { LIMITS } from "../core/limits.js";
 import type { Matrix } from "../linalg/matrix.js";
-import { type InputSet, readOperand } from "./operand.js";
+import { type InputSet, readInputSet } from "./operand.js";
 import type { MatrixInput, SetInput } from "./types.js";
 
 /** One value for every step, or the value that leads from state k to state k + 1, with k from 0. */
@@ -87,13 +87,13 @@ export function readSystem(value: unknown): CheckedSystem {
   const first = transitionAt(0);
   const K = (states = first.rows);
   const readInStates = (set: unknown, place: string): InputSet => {
-    const operand = readOperand(set, place);
+    const operand = readInputSet(set, place);
     if (operand.set.dimension === K) return operand;
     throw invalidInput(`${place} has dimension ${operand.set.dimension}, but A has ${K} rows.`);
   };
   const initial = isGiven("initial") ? [{ operand: readInStates(fields.initial, "initial") }] : [];
   const gainAt = varying("B", isMatrixList, (B, place) => readMatrix(B, place, { rows: K }));
-  const controlAt = varying("control", Array.isArray, readOperand);
+  const controlAt = varying("control", Array.isArray, readInputSet);
   const disturbanceAt = isGiven("disturbance")
     ? varying("disturbance", Array.isArray, readInStates)
     : undefined;

@@ -103,3 +103,12 @@ test("refuses constraints beside linprog's that it would lose", () =>
     parseSet('{"A": [[1]], "b": [1], "lb": [0], "equalities": {"S": [[1]], "t": [0]}}'),
     /equalities, which would change the set/,
   ));
+
+test("lists of numbers that a set does not use get a warning", async () => {
+  const box = { S: [[1], [-1]], t: [1, 0], name: "box", tags: ["a"], seed: 3 };
+  const warningsOf = async (set) => (await parseSet(JSON.stringify(set))).warnings;
+  expect(await warningsOf(box)).toEqual([]);
+  expect(await warningsOf({ type: "union", sets: [box, { ...box, E: [[1]], f: [0] }] })).toEqual([
+    'the input: did not use "sets[1].E", "sets[1].f".',
+  ]);
+});

@@ -296,3 +296,8 @@ test("an unknown MPS section is not lost in the objective's sense", async () => 
   expect(await read(mpsWith("OBJSENSE\n MAXIMIZE"))).toEqual(TOY);
   await expectRefusal(parseSet(mpsWith("OBJSENSE\n MAX\nDELAYEDROWS\n L late")), /DELAYEDROWS/);
 });
+
+test("a variable that only an LP file's bounds name gets a warning", async () => {
+  const { warnings } = await parseSet(lpWith("Bounds\n a,b <= 3"));
+  expect(warnings).toEqual([expect.stringMatching(/\(a,b\).*from the bounds/)]);
+});

@@ -89,3 +89,10 @@ test("a count of the rows and an objective's sense are notes", () => {
   const set = { S: [[1], [-1]], t: [1, 0] };
   expect(numberedRows({ ...set, inequalities: 2, sense: "min" })).toEqual(numberedRows(set));
 });
+
+test("a list under a name close to a bound's is refused", () => {
+  const set = { S: [[1], [-1]], t: [1, 0] };
+  for (const name of ["uper", "uppre", "upperBound", "upper_limits"])
+    expect(() => toNormalForm({ ...set, [name]: [0.5] })).toThrow(/Did you mean "upper"/);
+  expect(numberedRows({ ...set, power: [2], lowerBound: 0.5 })).toEqual(numberedRows(set));
+});

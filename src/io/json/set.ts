@@ -3,9 +3,18 @@ import { readMatrix } from "../../core/input/matrices.js";
 import { describe } from "../../core/input/values.js";
 import type { Fields } from "../../core/input/fields.js";
 import type { SetInput } from "../../sets/types.js";
+import { quote } from "../text/lines.js";
+import { unusedLists } from "./unused.js";
 import { parseJson } from "./parse.js";
 import { isObject, relaxSet, withNumbers } from "./relaxed.js";
-import { count, countConstraints, type Reading, refuseOptions, type Request } from "../reading.js";
+import {
+  count,
+  countConstraints,
+  type Reading,
+  refuseOptions,
+  type Request,
+  shortList,
+} from "../reading.js";
 
 const LINPROG_FIELDS = ["A_ub", "A_eq", "Aineq", "Aeq", "lb", "ub", "bounds"];
 
@@ -34,6 +43,8 @@ export async function readJsonSet(text: string, request: Request): Promise<Readi
     return (await import("./linprog.js")).readLinprog(set, request);
   const reading = describeSet(set);
   refuseOptions(request, reading, type === "points" || type === "polytope" ? type : undefined);
+  const unused = unusedLists(set).map(quote);
+  if (unused.length) request.warn(`${request.name}: did not use ${shortList(unused)}.`);
   return { set: set as SetInput, reading };
 }
 

@@ -21,6 +21,8 @@ class LpReader {
   private readonly tokens: LpTokens;
   private readonly program: Program;
   private readonly binaries: Variable[] = [];
+  /** These may be misspelt, or a list such as "x,y". */
+  private readonly firstNamedInBounds: Variable[] = [];
 
   constructor(
     text: string,
@@ -47,6 +49,10 @@ class LpReader {
     program.warnOf(
       [...program.variables.values()].filter(({ name }) => this.looksDivided(name)),
       (some) => `the LP format has no division, so the slash is part of the name of ${some}`,
+    );
+    program.warnOf(
+      this.firstNamedInBounds,
+      (some) => `added ${some} that neither the objective nor a constraint has, from the bounds`,
     );
     return program.reading();
   }
@@ -108,7 +114,9 @@ class LpReader {
   /** [number relation] name [relation number], or name free */
   private readBound(): void {
     const left = this.readLeftSide();
+    const known = this.program.variables.size;
     const variable = this.readVariable();
+    if (variable.index === known) this.firstNamedInBounds.push(variable);
     if (!left && this.tokens.peek()?.text.toLowerCase() === "free") {
       this.tokens.take();
       Object.assign(variable, { lower: -Infinity, upper: Infinity });
