@@ -165,6 +165,7 @@ Output ballsCentre(const Input& input, const Control&) {
 }
 
 // For a region around the origin: interior points that nearly maximise along each unit direction.
+// There are fewer if the control stopped it.
 Output ballsExtremes(const Input& input, const Control& control) {
   Barrier barrier(input, false);
   Matrix points(input.matrix("directions"));
@@ -176,6 +177,7 @@ Output ballsExtremes(const Input& input, const Control& control) {
       return gap < -kExtremeGap * dot(cost.data(), v.data(), v.size()) || control.shouldStop();
     });
     std::copy(v.begin(), v.end(), points.row(i));
+    if (control.shouldStop()) points.reshape(i, points.cols);
   }
   Output output;
   output.set("points", std::move(points));

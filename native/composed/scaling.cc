@@ -59,7 +59,7 @@ double MatrixScaling::reach(const Matrix& change, double limit) const {
   if (definite(limit)) return limit;
   double low = limit / 2;
   while (!definite(low)) {
-    if (low < kShortestReach) return 0;
+    if (!(low >= kShortestReach)) return 0;
     low /= 2;
   }
   double step = low / 2;

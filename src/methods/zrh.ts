@@ -32,8 +32,8 @@ export const zrh: Method = async (problem, settings, context) => {
   const sdp = sdpSettings(settings);
   // By Proposition 2, K times any inscribed radius bounds this method's optimum from below.
   const bounding = { ...settings, solver: "auto" as const, tolerance: settings.tolerance / 10 };
-  const lowerRadius = K * radiusOf((await inscribedWithCover(body, bounding, context)).inner);
-  const { model, V, w } = zrhModel(body.rows, lowerRadius);
+  const innerRadius = radiusOf((await inscribedWithCover(body, bounding, context)).inner);
+  const { model, V, w } = zrhModel(body.rows, K * innerRadius);
   const solution = await solveModel(model, sdp, context).catch(unlessTimeout);
   const rho = solution?.value(w).data ?? [];
   const contacts = solution
@@ -42,7 +42,7 @@ export const zrh: Method = async (problem, settings, context) => {
   const outer = lorentzEllipsoid(body, range(contacts.length), contacts);
   return {
     ...enclosureOf(problem, outer),
-    gap: radiusOf(outer) / lowerRadius - 1,
+    gap: radiusOf(outer) / (outer.leastRatio * innerRadius) - 1,
     solver: sdp.solver,
   };
 };

@@ -188,6 +188,15 @@ describe("the paper's claims", () => {
       { numRuns: 10 },
     ));
 
+  test("a stop is not blamed on the redundant ellipsoid", async () => {
+    const redundant = ball(Array(16).fill(0.5), 2.05);
+    const options = { method: "sprocedure", redundant, stop: AbortSignal.abort() };
+    await expect(radius(unitCube(16), options)).rejects.toMatchObject({
+      code: "SOLVER_FAILED",
+      details: { timedOut: true },
+    });
+  });
+
   test("an ellipsoid that is not redundant is refused", async () => {
     await expect(
       enclose(unitCube(2), { method: "sprocedure", redundant: ball([0.5, 0.5], 0.7) }),

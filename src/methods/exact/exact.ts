@@ -38,9 +38,10 @@ export const exact: Method = async (problem, settings, context) => {
       : undefined;
   if (first && first.gap <= settings.tolerance) return first;
   const hopeless = first && likelyVertices(problem.bodies[0].rows) > HOPELESS_VERTICES;
-  if (hopeless && context.deadline === Infinity) context = withAtMost(context, HOPELESS_SECONDS);
+  const isCapped = hopeless && context.deadline === Infinity;
+  const searching = isCapped ? withAtMost(context, HOPELESS_SECONDS) : context;
 
-  const found = await tryExact(problem, settings, context, MOST_LISTED);
+  const found = await tryExact(problem, settings, searching, MOST_LISTED);
   if (found.enclosure) return found.enclosure;
   if (!found.late && !first) {
     throw new LoewnerError(
@@ -51,7 +52,11 @@ export const exact: Method = async (problem, settings, context) => {
   }
   const fallback = first ?? (await boundedCopositive(problem, settings, context));
   const support = higher(fallback.support, found.support);
-  const cause = found.late ? whyOutOfTime(context) : "The memory ran out";
+  const whyLate =
+    isCapped && secondsLeft(context) > 0
+      ? `With no time limit given, the search ended after ${HOPELESS_SECONDS} s`
+      : whyOutOfTime(context);
+  const cause = found.late ? whyLate : "The memory ran out";
   const warnings = [`${cause} before every vertex was seen, so this is the copositive ellipsoid.`];
   return { ...fallback, support, gap: radiusOf(fallback) / support.lowerRadius - 1, warnings };
 };

@@ -6,9 +6,14 @@
 // where the ball is written as 1 − 2gᵀv − ‖R v‖² ≥ 0.
 //
 // Its dual gives the outer ellipsoid ‖Σ Λⱼsⱼ‖ ≤ Σ ρⱼsⱼ of Theorem 3, which is the inner one
-// scaled by K. Each bounds the other's optimum.
+// scaled by K. Each bounds the other's optimum, for any multipliers with ‖Λⱼ‖ ≤ ρⱼ. A Lorentz boost
+// keeps those conditions and the ellipsoid, and makes Σ ρⱼsⱼ a constant τ. Put T = Σ ΛⱼSⱼᵀ, so that
+// the outer radius is τ/|det T|^(1/K). For an inscribed {B u + d}, turned so that T B ⪰ 0,
+//
+//     τ = Σ ρⱼsⱼ(d) ≥ Σ ‖Λⱼ‖‖BᵀSⱼ‖ ≥ tr T B ≥ K·|det T|^(1/K)·|det B|^(1/K).
 
 import type { Tangent, Term } from "../../certificate/proof.js";
+import { roomOf } from "../../forms/boost.js";
 import { coneOf, formOf, startTerms, withTangents } from "../../forms/cone.js";
 import {
   completeSquare,
@@ -57,11 +62,14 @@ import { sdpSettings, type Settings, type SolverUsed, wantsSdp } from "../method
 export interface ProvenOuter extends FrameEllipsoid {
   terms: Term[];
   tangents?: Tangent[];
+  /** It is at least this many times as large as any ellipsoid inside the body. */
+  leastRatio: number;
 }
 
 export interface InscribedWithCover {
   inner: FrameEllipsoid;
   outer: ProvenOuter;
+  /** Of both: no inner ellipsoid is larger by more, and no outer one of this kind smaller. */
   gap: number;
   solver: SolverUsed;
 }
@@ -81,7 +89,7 @@ export async function inscribedWithCover(
   if (!native) requireSdpAllowed(settings, "an inscribed ellipsoid within other ellipsoids");
   const found = await (native ? byKernel : bySdp)(body, settings, context);
   const inner = fitInside(body, found.inner);
-  const gap = radiusOf(found.outer) / (body.rows.cols * radiusOf(inner)) - 1;
+  const gap = radiusOf(found.outer) / (found.outer.leastRatio * radiusOf(inner)) - 1;
   return { ...found, inner, gap };
 }
 
@@ -100,7 +108,7 @@ async function byKernel(body: Region, { tolerance }: Settings, context: Context)
  * scaled in a thin cap or lens, where the room is tiny.
  */
 function perRoom({ Q, q }: FrameBall): { room: number; slope: Matrix; root: Matrix } {
-  const room = 1 - dot(q, q);
+  const room = roomOf({ q });
   return {
     room,
     slope: scale(multiply(asRow(q), Q), 1 / room),
@@ -193,8 +201,8 @@ function splitOnSphere(dual: Matrix, K: number): Float64Array[] {
     const [low, high] = [open[0], open[open.length - 1]];
     const [a, b, c] = [excess(low, low), excess(low, high), excess(high, high)];
     if (!(a < 0 && c > 0)) return [...done, ...open];
-    const root = Math.sqrt(b * b - a * c);
-    const angle = Math.atan(b > 0 ? -a / (b + root) : (root - b) / c);
+    const spread = Math.sqrt(b * b - a * c);
+    const angle = Math.atan(b > 0 ? -a / (b + spread) : (spread - b) / c);
     const rotate = (x: Float64Array, y: Float64Array, sine: number): Float64Array =>
       addVectors(
         x.map((value) => Math.cos(angle) * value),
@@ -220,6 +228,8 @@ export function lorentzEllipsoid(
   let square = rows.length
     ? completeSquare(formOf(withTangents(cone, tangents), terms))
     : undefined;
+  // The start may use a ball's own form, and then be as small as the inner ellipsoid.
+  const leastRatio = square ? body.rows.cols : 1;
   if (!square) {
     terms = startTerms(cone);
     square = completeSquare(formOf(cone, terms))!;
@@ -228,7 +238,7 @@ export function lorentzEllipsoid(
     terms: scaleTerms(terms, 1 / square.level),
     ...(tangents.length > 0 && { tangents }),
   };
-  return { ...ellipsoidOf(square), ...proof };
+  return { ...ellipsoidOf(square), ...proof, leastRatio };
 }
 
 /** Scales an ellipsoid about its centre until it lies inside. */

@@ -5,7 +5,7 @@ import { coneOf, constantForm, startTerms } from "../../forms/cone.js";
 import { Family } from "../../forms/family.js";
 import { type Bound, boundPart } from "../../forms/rebuild.js";
 import { scaleTerms } from "../../forms/terms.js";
-import type { Context } from "../../core/context.js";
+import { type Context, secondsLeft, timeoutError } from "../../core/context.js";
 import { invalidInput } from "../../core/errors.js";
 import { transposeTimes, timesTranspose } from "../../linalg/lapack.js";
 import {
@@ -49,6 +49,7 @@ export async function proveBall(
     body.balls.length === 0 &&
     (await listVertices({ S: body.rows, limit: MOST_VERTICES }, context));
   if (!listed || !listed.complete) {
+    if (secondsLeft(context) <= 0) throw timeoutError(context);
     throw invalidInput(
       `${name} cannot be proven to contain ${owner}. Enlarge it, or leave it out.`,
     );
@@ -81,7 +82,7 @@ async function boundByForms(
     model.minimize(level);
     const solution = await solveModel(model, sdpSettings(settings), context);
     const bound = boundPart(cone, start, combination.terms(solution), M);
-    if (bound.level <= 1 || family.price(solution.dual(room), settings.tolerance / 10).added === 0)
-      return bound;
+    if (bound.level <= 1 || secondsLeft(context) <= 0) return bound;
+    if (family.price(solution.dual(room), settings.tolerance / 10).added === 0) return bound;
   }
 }

@@ -1,6 +1,6 @@
 // Points of intersections of halfspaces and ellipsoids.
 
-import type { Context } from "../../core/context.js";
+import { type Context, timeoutError, untimed } from "../../core/context.js";
 import type { Region } from "../../forms/region.js";
 import { appendColumn, type Matrix, stackRows } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
@@ -39,11 +39,6 @@ function pathWork({ rows, balls }: Region): number {
   return 50 * height * (rows.cols + 10) ** 2;
 }
 
-/** Each routine ends by itself, and its answer is of no use in part, so only an abort stops it. */
-function untimed({ threads, signal }: Context): Context {
-  return { deadline: Infinity, threads, signal };
-}
-
 /** For bounded rows with the origin inside them. */
 export function findInterior(
   region: Region,
@@ -62,11 +57,13 @@ export function centreOfRegion(
 }
 
 /** For a region around the origin: a point inside that is nearly farthest along each unit row. */
-export function farthestAlong(
+export async function farthestAlong(
   region: Region,
   directions: Matrix,
   context: Context,
 ): Promise<{ points: Matrix }> {
   const work = directions.rows * pathWork(region);
-  return runKernel("ballsExtremes", { ...pack(region), directions }, work, untimed(context));
+  const found = await runKernel("ballsExtremes", { ...pack(region), directions }, work, context);
+  if (found.points.rows < directions.rows) throw timeoutError(context);
+  return found;
 }
