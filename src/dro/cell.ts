@@ -42,7 +42,7 @@ import type { Body } from "../sets/normal-form.js";
 import { stackSystems } from "../sets/read-body.js";
 import type { DroPlan } from "./options.js";
 import { bodyOf, type VoronoiCell, setOf } from "./partition.js";
-import { fromRound, inverseOf, type PreparedSupport } from "./support.js";
+import { fromFrame, inverseOf, type PreparedSupport } from "./support.js";
 import type { DroCell } from "./types.js";
 
 export interface CoveredCell {
@@ -87,7 +87,7 @@ export async function coverCell(
     return { cone, covered: cone, scaling, toSupport: scaling, fromSupport: scaling, summary };
   }
   const frame = {
-    origin: fromRound(support, body.origin),
+    origin: fromFrame(support, body.origin),
     basis: multiplyAccurately(support.basis, body.basis),
   };
   const own = await encloseCell(body, plan, context);
@@ -101,10 +101,10 @@ export async function coverCell(
   const toUnit = transposeTimes(multiply(own.Q, unit.generator), own.Q);
   const scaling = lift(multiply(unit.generator, turn.inverse), unit.center);
   const inverse = multiply(multiply(turn.axes, toUnit), inverseOf(body));
-  const shift = apply(inverse, fromRound(body, unit.center)).map((value) => -value);
+  const shift = apply(inverse, fromFrame(body, unit.center)).map((value) => -value);
   const { center, generator } = solveForm(ball.Q, ball.q);
   const ellipsoid = fromGenerator(
-    fromRound(frame, center),
+    fromFrame(frame, center),
     multiplyAccurately(frame.basis, generator),
   );
   return {
@@ -147,7 +147,7 @@ async function encloseCell(
   throw new LoewnerError("SOLVER_FAILED", "A cell is too thin for an ellipsoid around it.");
 }
 
-/** The caller's ellipsoid in the cell's round coordinates, once it is proven to hold the cell. */
+/** The caller's ellipsoid in the cell's frame, once it is proven to hold the cell. */
 async function proveGiven(
   { place, dimension, balls }: Body,
   frame: Frame,

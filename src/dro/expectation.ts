@@ -29,7 +29,7 @@ import { affineNonnegative, type Nonnegative } from "./multipliers.js";
 import { nearest } from "./policy.js";
 import { asForm, type Degree, indefiniteness, numericForm, one } from "./polynomial.js";
 import type { CheckedAmbiguity } from "./read-problem.js";
-import { findBreach, type PreparedSupport, toRound } from "./support.js";
+import { findBreach, type PreparedSupport, toSupportFrame } from "./support.js";
 
 export interface Expected {
   expression: Expression;
@@ -87,7 +87,7 @@ function sampleMean(samples: Matrix, support: PreparedSupport, cells: CoveredCel
       );
     }
     const j = nearest(constructors, xi);
-    members[j].push(apply(cells[j].fromSupport, [...toRound(support, xi), 1]));
+    members[j].push(apply(cells[j].fromSupport, [...toSupportFrame(support, xi), 1]));
   }
   const { size } = cells[0].cone;
   const moments = members.map((points) =>

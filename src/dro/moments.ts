@@ -18,7 +18,7 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { RowSpace } from "../linalg/row-space.js";
-import { findBreach, type PreparedSupport, toRound } from "./support.js";
+import { findBreach, type PreparedSupport, toSupportFrame } from "./support.js";
 
 /** [w; 1] = map·[θ; 1], with E θ = 0 and E θθᵀ ⪯ diag(deviations)². */
 export interface Moments {
@@ -45,7 +45,7 @@ export function prepareMoments(
     );
   }
   const axes = withinHull(support, covarianceAxes(mean, second));
-  const centre = toRound(support, mean);
+  const centre = toSupportFrame(support, mean);
   if (axes.rows === 0) {
     return { map: lift(zeros(centre.length, 0), centre), deviations: new Float64Array(0) };
   }

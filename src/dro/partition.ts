@@ -39,7 +39,7 @@ interface Site {
 export interface VoronoiCell extends Site {
   /** The rows on ξ that cut it from the support. */
   cuts: Rows;
-  /** A full-dimensional body in the support's round coordinates. */
+  /** A full-dimensional body in the support's frame. */
   body: PreparedBody;
 }
 
@@ -174,7 +174,7 @@ async function solidCell(
   }
 }
 
-/** A round body as a set in its own coordinates, with any further rows. */
+/** A prepared body as a set in its own coordinates, with any further rows. */
 export function bodyOf(
   { rows, balls }: Pick<PreparedBody, "rows" | "balls">,
   cuts: Rows[] = [],

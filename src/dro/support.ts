@@ -1,4 +1,4 @@
-// The support in round coordinates w, in which everything else is stated.
+// The support in the coordinates w of its frame, in which everything else is stated.
 
 import type { Context } from "../core/context.js";
 import { cholesky, transposeTimes, solveCholesky } from "../linalg/lapack.js";
@@ -31,13 +31,13 @@ export interface PreparedSupport extends PreparedBody {
 
 /** A mean or a sample may miss a row by this share of its terms: the rounding of printed data. */
 const ON_SUPPORT = 1e-9;
-/** Hit-and-run forgets its start in some rank² steps on a round body. */
+/** Hit-and-run forgets its start in some rank² steps on a body that is near a ball. */
 const STEPS_PER_SQUARED_RANK = 4;
 const LEAST_STEPS = 50;
 
 export async function prepareSupport(body: Body, context: Context): Promise<PreparedSupport> {
-  const round = await prepareBody(body, context);
-  return { ...round, inverse: inverseOf(round), widths: rowNorms(round.basis) };
+  const prepared = await prepareBody(body, context);
+  return { ...prepared, inverse: inverseOf(prepared), widths: rowNorms(prepared.basis) };
 }
 
 /** Reads w off the slacks, which unlike a pseudo-inverse does not depend on the units of ξ. */
@@ -50,11 +50,14 @@ export function inverseOf({ source, basis, rows, balls, rowIndex, slacks }: Prep
   return solveCholesky(cholesky(transposeTimes(inside))!, transposeTimes(inside, outside));
 }
 
-export function toRound({ inverse, origin }: PreparedSupport, xi: Float64Array): Float64Array {
+export function toSupportFrame(
+  { inverse, origin }: PreparedSupport,
+  xi: Float64Array,
+): Float64Array {
   return apply(inverse, addVectors(xi, origin, -1));
 }
 
-export function fromRound({ origin, basis }: Frame, w: ArrayLike<number>): Float64Array {
+export function fromFrame({ origin, basis }: Frame, w: ArrayLike<number>): Float64Array {
   return addVectors(origin, apply(basis, w));
 }
 
@@ -98,7 +101,7 @@ export function randomPoint(support: PreparedSupport, random: Random): Float64Ar
     );
     w = addVectors(w, direction, (ahead + behind) * random.uniform() - behind);
   }
-  return fromRound(support, w);
+  return fromFrame(support, w);
 }
 
 function distanceToBoundary({ rows, balls }: Region, w: Float64Array, along: Float64Array): number {

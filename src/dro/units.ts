@@ -1,4 +1,4 @@
-// The problem in the support's round coordinates, and in units that bring its numbers near 1.
+// The problem in the support's frame, and in units that bring its numbers near 1.
 
 import { multiplyAccurately } from "../linalg/lapack.js";
 import {
