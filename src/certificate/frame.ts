@@ -12,15 +12,24 @@ export interface BodyFrame {
   basis: number[][];
   /** The inequalities that bound the body, if not all. Leaving a row out of a proof is always safe. */
   rows?: number[];
-  /**
-   * For a flat body, `origin` and `basis` hold the free coordinates only, and the others follow from
-   * `hullRows`. Here the equalities are numbered after the inequalities.
-   */
+  /** For a flat body, in one of two forms. Rows are numbered with the equalities last. */
   flat?: {
-    free: number[];
-    hullRows: number[];
+    rank: number;
+    /** `origin` and `basis` hold these coordinates only, and the others follow from `hullRows`. */
+    free?: number[];
+    hullRows?: number[];
     /** They show, in turn, that the inequalities among `hullRows` hold with equality. */
-    cancellations: Cancellation[];
+    cancellations?: Cancellation[];
+    /**
+     * The first form, which is still read, has no `free`. Its basis spans the whole space, with the
+     * first `rank` vectors along the hull, and the slacks cancel under these weights.
+     */
+    inequalityWeights?: number[];
+    equalityWeights?: number[];
+    /** Scales that even out the equalities. */
+    equalityScales?: number[];
+    /** Inequalities that do not vary along the hull. */
+    constantRows?: number[];
   };
 }
 
@@ -35,7 +44,8 @@ export function describeFrame(
   };
   if (flatness || rowIndex.length < source.inequalities.t.length) frame.rows = rowIndex;
   if (flatness) {
-    frame.flat = { free, hullRows: flatness.hullRows, cancellations: flatness.cancellations };
+    const { hullRows, cancellations } = flatness;
+    frame.flat = { rank: free.length, free, hullRows, cancellations };
   }
   return frame;
 }

@@ -30,11 +30,10 @@ export async function runVerify(
 }
 
 function summarise(
-  { valid, exact, reason, thickness, lowerBound, note, steps, caveat }: Verdict,
+  { valid, exact, reason, thickness, lowerBound, note, steps }: Verdict,
   inner?: boolean,
 ): string {
   if (!valid) return `Not verified. ${reason}`;
-  if (caveat) return `Not refuted. ${caveat}`;
   const arithmetic = exact ? "in exact arithmetic" : "with every rounding error bounded";
   const claim = steps
     ? `the tube holds all that ${steps} steps can reach`

@@ -1,12 +1,15 @@
 // Exact ellipsoids around what the last few steps added, from the sums of their inputs' vertices.
 
 import { sum } from "../linalg/matrix.js";
+import { allBodies, offsetCount } from "../sets/normal-form.js";
 import type { Entry } from "./history.js";
 import { unlessUnsolved } from "./run.js";
 import type { Stock, HeldTerm } from "./stock.js";
 
 /** The points in a window times K², which keeps its solve to some milliseconds. */
 const WINDOW_WORK = 2 ** 17;
+/** Each part of a window is checked by itself, which takes about a millisecond. */
+const MOST_PARTS = 64;
 /** Inputs with few points would otherwise make windows that cost more to carry than they save. */
 const LONGEST_WINDOW = 16;
 /** Weights are exact on independent segments. Windows of them need this many a coordinate to gain. */
@@ -44,6 +47,7 @@ export class Windows {
     recent.push({ terms: listed, points, step });
     const count = (): number => recent.reduce((product, each) => product * each.points, 1);
     while (recent.length > LONGEST_WINDOW || count() > this.mostPoints) recent.shift();
+    while (recent.length > 1 && partsOf(this.terms) > MOST_PARTS) recent.shift();
     if (listed.length === 0 || !this.canGain()) return entry;
 
     const summand = await this.enclose(points).catch(unlessUnsolved);
@@ -55,7 +59,10 @@ export class Windows {
     const lemma = this.repeated ?? (await stock.solve(terms, undefined, "exact"));
     if (lemma === undefined) return undefined;
     const { length } = recent;
-    const isFull = length === LONGEST_WINDOW || points ** (length + 1) > this.mostPoints;
+    const isFull =
+      length === LONGEST_WINDOW ||
+      points ** (length + 1) > this.mostPoints ||
+      partsOf([...terms, ...recent[length - 1].terms]) > MOST_PARTS;
     if (this.constant && recent[0].step > 0 && isFull) this.repeated = lemma;
     return stock.join(lemma, terms);
   }
@@ -67,4 +74,14 @@ export class Windows {
     const K = stock.dimension;
     return K > 1 && segments > K && Math.log2(mostPoints) >= SEGMENTS_PER_COORDINATE * K;
   }
+}
+
+/** The convex parts of the terms' sum. Beside a body, each sum of listed points makes one. */
+function partsOf(terms: HeldTerm[]): number {
+  const sets = terms.map(({ covering }) => covering.operand.set);
+  const hasBody = sets.some((set) => allBodies(set).length > 0);
+  return sets.reduce(
+    (parts, { pieces }) => parts * (hasBody ? sum(pieces.map(offsetCount)) : pieces.length),
+    1,
+  );
 }

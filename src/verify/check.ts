@@ -11,7 +11,7 @@ import { Checker } from "./checker.js";
 import { checkFlatContainment, checkSolidContainment, type Containment } from "./containment.js";
 import { checkSolidFields } from "./ellipsoid.js";
 import { checkFlatShape, checkFlatSize, demandThin } from "./flat/fields.js";
-import { thicknessLimits, widenForDenseBasis } from "./flat/limits.js";
+import { inscribedSpill, thicknessLimits, widenForDenseBasis } from "./flat/limits.js";
 import { Frames } from "./frames.js";
 import { checkInner } from "./inner/inner.js";
 import { normBound } from "./interval.js";
@@ -42,8 +42,6 @@ export interface Verdict {
   lowerBound?: number;
   /** Of a tube: how many steps were checked. */
   steps?: number;
-  /** Of a tube that was stored without a proof: what was checked in its place. */
-  caveat?: string;
 }
 
 export interface Claim {
@@ -99,7 +97,8 @@ async function judge(claim: Claim, checker: Checker): Promise<Omit<Verdict, "exa
     valid: true,
     ...(thickness && { thickness: normBound(asRow(thickness)), thicknesses: toArray(thickness) }),
   };
-  if (inner || fields.lowerBound === undefined || fields.lowerBound === null) return verdict;
+  if (fields.lowerBound === undefined || fields.lowerBound === null) return verdict;
+  demand(!inner, "An inscribed ellipsoid has no lowerBound.");
   await checkLowerBound({ set, ellipsoid, certificate, frames, checker }, fields.lowerBound);
   return { ...verdict, lowerBound: fields.lowerBound as number };
 }
@@ -126,6 +125,10 @@ export async function proveEllipsoid(
   const sole = soleBody(set);
   if (sole && !ellipsoid.thickness && task.certificate.hullProofs !== undefined) {
     widenForDenseBasis(limits, sole, (await frames.all()).get(sole)!, axes);
+  }
+  if (sole && inner) {
+    const spill = inscribedSpill(ellipsoid);
+    limits.forEach((limit, k) => (limits[k] = Math.max(limit, spill)));
   }
   let thickness = inner ? (await checkInner(task))! : await checkFlatContainment(task, limits);
   if (shape) {

@@ -74,7 +74,8 @@ export async function checkSolidFields(
   const reason = inner
     ? "ellipsoid.center and ellipsoid.shape do not lie inside the proven ellipsoid."
     : "ellipsoid.center and ellipsoid.shape do not cover the proven ellipsoid.";
-  demand(measures.level < Infinity, reason);
+  // The level is zero for a centre outside, where a negative shape would still be below it.
+  demand(measures.level > 0 && measures.level < Infinity, reason);
   if (checker.exact || !measures.nested) {
     await checker.escalate(
       K ** 3,

@@ -28,7 +28,10 @@ export function matrixTermForm<M extends Sized>(
     `${place} has ε or its weight out of range.`,
   );
   const factors = readList(term.factors, `${place}.factors`, "matrices");
-  demand(factors.length === slacks.rows, `${place} needs one factor for each of its rows.`);
+  demand(
+    slacks.rows > 0 && factors.length === slacks.rows,
+    `${place} needs rows, and one factor for each.`,
+  );
   const grams = Array.from(factors, (factor, j) => {
     const G = math.of(readMatrix(factor, `${place}.factors[${j}]`, { cols: n }));
     return math.inner(G, G);

@@ -69,7 +69,7 @@ export async function checkTube(
     verifyResult(set, lemma, { exact, inner: false }, quiet);
   const verdict = await verifyTube(system, tube, checkLemma, context);
   const note = "Only a tube's lemmas are checked in exact arithmetic. The rest is a proof too.";
-  return exact && !verdict.caveat ? { ...verdict, note } : verdict;
+  return exact ? { ...verdict, note } : verdict;
 }
 
 async function verifyResult(

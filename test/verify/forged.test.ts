@@ -105,7 +105,67 @@ test("terms that cancel to nothing prove nothing, however large", async () => {
   );
 });
 
+test("a term of matrices with no rows proves nothing", async () => {
+  const terms = [{ type: "matrices", rows: [], factors: [], epsilon: 0, weight: 1 }];
+  const certificate = { proofs: [{ type: "forms", terms }] };
+  expect(await isAccepted(square, { ...stored(await enclose(square)), certificate })).toBe(false);
+});
+
+/** |x + y| ≤ size and |x − y| ≤ size in the plane z = 0, with each row times `unit`. */
+const diamond = (size, unit = 1) => ({
+  S: times(
+    [
+      [1, 1, 0],
+      [-1, -1, 0],
+      [1, -1, 0],
+      [-1, 1, 0],
+    ],
+    unit,
+  ),
+  t: new Array(4).fill(size * unit),
+  equalities: { S: [[0, 0, 1]], t: [0] },
+});
+
+describe("an inscribed ellipsoid", () => {
+  test("is refused with a far centre and a negative shape", async () => {
+    const result = stored(await inscribe(square));
+    Object.assign(result.ellipsoid, {
+      center: [1e13, 0],
+      shape: [
+        [-1, 0],
+        [0, -1],
+      ],
+    });
+    expect(await isAccepted(square, result, { inner: true })).toBe(false);
+  });
+
+  test("is refused with a lower bound, which nothing proves", async () => {
+    const result = { ...stored(await inscribe(square)), lowerBound: 100 };
+    expect(await isAccepted(square, result, { inner: true })).toBe(false);
+  });
+
+  test.each([1, 1e-150])("that is flat must keep to rows in units of %s", async (unit) => {
+    const result = stored(await inscribe(diamond(100)));
+    expect(await isAccepted(diamond(101, unit), result, { inner: true })).toBe(true);
+    expect(await isAccepted(diamond(1, unit), result, { inner: true })).toBe(false);
+  });
+});
+
 describe("a flat answer", () => {
+  test("gains no lower bound from a far point of no weight", async () => {
+    const result = stored(await enclose(diamond(1), { method: "exact", lowerBound: true }));
+    const outside = [
+      [1.25, 0.75, 0],
+      [0.75, 1.25, 0],
+    ];
+    result.certificate.lowerBound = {
+      points: [...outside, ...times(outside, -1), [1e15, -1e15, 0]],
+      weights: [1, 1, 1, 1, 0],
+    };
+    result.lowerBound = 0.99;
+    expect((await verify(diamond(1), result)).reason).toMatch(/not in the set/);
+  });
+
   test.each([
     [
       "points",

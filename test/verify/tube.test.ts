@@ -82,6 +82,21 @@ it.each([
   expect((await verify(system, tube)).reason).toMatch(reason);
 });
 
+it("keeps a box beside listed inputs from doubling the parts of each window", async () => {
+  const control = {
+    type: "points",
+    points: [
+      [1, 1],
+      [0.8, -1.5],
+    ],
+  };
+  const system = { ...octagon, control, initial: { lower: [0, 0], upper: [1, 1] }, steps: 9 };
+  const tube = await reach(system);
+  const parts = tube.proof.lemmas.map(({ result }) => result.certificate.proofs.length);
+  expect(Math.max(...parts)).toBe(64);
+  expect((await verify(system, tube)).valid).toBe(true);
+});
+
 it("blames a flawed system, and not its tube", async () => {
   const [system, tube] = tubes.folds;
   await expect(verify({ ...system, B: [[1]] }, tube)).rejects.toMatchObject({
@@ -92,13 +107,41 @@ it("blames a flawed system, and not its tube", async () => {
 describe("a tube from before tubes had proofs", () => {
   const released = read("test/fixtures/reach/released.json");
 
-  it.each(released.true)("passes with a caveat, case %#", async ({ system, tube }) => {
-    expect(await verify(system, tube)).toMatchObject({ valid: true, caveat: expect.any(String) });
-  });
+  it.each([...released.true, ...released.false])(
+    "is not valid, case %#",
+    async ({ system, tube }) => {
+      expect(await verify(system, tube)).toMatchObject({
+        valid: false,
+        reason: expect.stringMatching(/no proof. Run reach again/),
+      });
+    },
+  );
+});
 
-  it.each(released.false)("is refuted by a state outside it", async ({ system, tube }) => {
-    expect((await verify(system, tube)).reason).toMatch(/lies outside/);
-  });
+it("refuses a join of so many unions that their parts would fill the memory", async () => {
+  const corners = [
+    [
+      [0, 0],
+      [1, 0],
+    ],
+    [
+      [0, 1],
+      [1, 2],
+    ],
+  ];
+  const control = { type: "union", sets: corners.map((points) => ({ type: "points", points })) };
+  const system = { ...octagon, control, steps: 1 };
+  const tube = copy(await reach(system));
+  const unit = [
+    [1, 0],
+    [0, 1],
+  ];
+  const many = (value) => new Array(40).fill(value);
+  const posed = { frame: unit, maps: many(unit), origins: many([0, 0]) };
+  const lemma = tube.proof.lemmas.push({ ...tube.proof.lemmas[0], posed }) - 1;
+  tube.proof.steps[0].keep = 0;
+  tube.proof.steps[1].joins = [{ lemma, terms: many(0) }];
+  expect((await verify(system, tube)).reason).toMatch(/too many parts/);
 });
 
 it.each([

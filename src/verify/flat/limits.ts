@@ -2,6 +2,7 @@
 // only decide whether it is small enough to be called rounding.
 
 import { FLAT } from "../../core/tolerances.js";
+import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
 import {
   addVectors,
   at,
@@ -37,7 +38,10 @@ const OF_OFFSET = 8 * FLAT;
 const OF_EXTENT = 100 * FLAT;
 /** A coordinate this much smaller than the other terms of an equality takes its rounding from them. */
 const DWARFED = 1e3;
+/** The share of the largest extent that a basis of the whole space leaves in a coordinate. */
 const DENSE_SPILL = 1e-9;
+/** The same for an inscribed ellipsoid, as a share of its largest number and of its shortest axis. */
+const INSCRIBED_SPILL = { ofLargest: 20 * FLAT, ofShortest: 1e-2 };
 const MOST_PASSES = 50;
 /** Covers what the arithmetic charges for underflow. */
 const LEAST_LIMIT = 1e-290;
@@ -95,6 +99,17 @@ export function widenForDenseBasis(
   const sizes = addVectors(rowNorms(high), rowNorms(radius));
   const zero = range(limits.length).filter((k) => sizes[k] <= FLAT * spill);
   for (const k of [...sparse(equalities.S).column, ...zero]) limits[k] = Math.max(limits[k], spill);
+}
+
+/** What any coordinate of an inscribed ellipsoid may be off by, if it states no thickness. */
+export function inscribedSpill({ center, axes, thickness }: PackedEllipsoid): number {
+  if (!axes || thickness) return 0;
+  const sizes = addVectors(center.map(Math.abs), rowNorms(transpose(axes)));
+  const shortest = Math.min(...rowNorms(axes));
+  return Math.min(
+    INSCRIBED_SPILL.ofLargest * largest(sizes),
+    INSCRIBED_SPILL.ofShortest * shortest,
+  );
 }
 
 /** Summands may cancel, and leave their own rounding in a much smaller set. */

@@ -17,7 +17,7 @@ import {
   transpose,
   zeros,
 } from "../../linalg/matrix.js";
-import { type AnyMatrix, sparse } from "../../linalg/sparse.js";
+import { termSizes } from "../../linalg/sparse.js";
 import type { Ball, Body, Rows } from "../../sets/normal-form.js";
 import { type Arithmetic, multiplyAny, type Sized } from "../arithmetic.js";
 import {
@@ -45,8 +45,6 @@ export interface Leeway {
   sizes: Float64Array;
 }
 
-/** Bounds that allow for underflow stay below this where the true value is zero. */
-const UNDERFLOW = 1e-140;
 /** A constraint that is missed by a smaller share may yet hold in a finer arithmetic. */
 const CLEAR_MISS = 1e-6;
 /** Bisection steps for the S-lemma's multiplier, on a logarithmic scale. */
@@ -100,15 +98,14 @@ function checkRows<M extends Sized>(
   const { slopes, lowest, highest } = extentOf(
     math.enclose(math.add(sides, multiplyAny(math, S, map), -1)),
   );
-  const [tilts, sizes] = leeway ? [leeway.tilt, leeway.sizes].map((x) => termsOf(S, x)) : [];
+  const [tilts, sizes] = leeway ? [leeway.tilt, leeway.sizes].map((x) => termSizes(S, x)) : [];
   let [share, worst, excess] = [0, -1, 1];
   for (let j = 0; j < S.rows; j++) {
     const swing = slopes[j] === 0 ? 0 : roundUp(reach * slopes[j]);
     const room = kind === "row" ? lowest[j] : Math.min(lowest[j], -highest[j]);
     if (swing <= room) continue;
-    if (tilts && slopes[j] <= tilts[j] + UNDERFLOW) {
-      const miss = swing - room;
-      if (!(miss <= UNDERFLOW)) share = Math.max(share, roundUp(miss / sizes[j], S.cols + 3));
+    if (tilts && slopes[j] <= tilts[j]) {
+      share = Math.max(share, roundUp((swing - room) / sizes[j], S.cols + 3));
       demandProven(share < 1, `The ellipsoid crosses ${kind} ${j}.`);
       continue;
     }
@@ -119,16 +116,6 @@ function checkRows<M extends Sized>(
   const reason = `The ellipsoid crosses ${kind} ${worst}.`;
   demandProven(math.exact || excess - 1 > CLEAR_MISS, reason);
   throw new Shortfall(reason, excess);
-}
-
-/** |S|·x */
-function termsOf(S: AnyMatrix, x: Float64Array): Float64Array {
-  const { rows, start, column, value } = sparse(S);
-  const terms = new Float64Array(rows);
-  for (let j = 0; j < rows; j++) {
-    for (let e = start[j]; e < start[j + 1]; e++) terms[j] += Math.abs(value[e]) * x[column[e]];
-  }
-  return terms;
 }
 
 /** By the S-lemma, the form limit − ‖y‖² must exceed λ(reach² − ‖w‖²) for some λ ≥ 0. */

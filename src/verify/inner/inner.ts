@@ -29,7 +29,7 @@ import type { Checker } from "../checker.js";
 import type { Containment } from "../containment.js";
 import { roughInverse } from "../ellipsoid.js";
 import { FlatAnswer } from "../flat/answer.js";
-import { thicknessLimits } from "../flat/limits.js";
+import { inscribedSpill, thicknessLimits } from "../flat/limits.js";
 import { positionIn } from "../frames.js";
 import { normBound, roundUp } from "../interval.js";
 import { demand, demandProven } from "../refusal.js";
@@ -67,11 +67,10 @@ function checkInSoleBody(
 ): Promise<Float64Array | undefined> {
   const { A, b, center, axes, rank } = ellipsoid;
   return checker.escalate(workOf(body, rank), (math) => {
-    if (axes)
-      return checkInFlatBody(math, body, {
-        map: math.of(appendColumn(transpose(axes), center)),
-        reach: 1,
-      });
+    if (axes) {
+      const map = math.of(appendColumn(transpose(axes), center));
+      return checkInFlatBody(math, body, { map, reach: 1 }, inscribedSpill(ellipsoid));
+    }
     const guess = math.of(appendColumn(roughInverse(A!), center));
     const swept = refined(math, guess, (X) => lifted(math, appendColumn(A!, b!), X));
     checkInBody(math, body, swept);
@@ -121,23 +120,23 @@ function checkInFlatBody<M extends Sized>(
   math: Arithmetic<M>,
   body: Body,
   swept: Swept<M>,
+  spill = 0,
 ): Float64Array {
-  const leeway = leewayOf(body, math.approximate(swept.map));
+  const leeway = leewayOf(body, math.approximate(swept.map), spill);
   const share = checkInBody(math, body, swept, leeway);
   return leeway.sizes.map((size) => share * size);
 }
 
 /** The rounding of the centre may shift a row, but only that of the axes can tilt it. */
-function leewayOf(body: Body, map: Matrix): Leeway {
+function leewayOf(body: Body, map: Matrix, spill: number): Leeway {
   const set = { dimension: body.dimension, pieces: [[{ atom: body, maps: [] }]] };
   const [center, axes] = [
     column(map, map.cols - 1),
     transpose(submatrix(map, 0, 0, map.rows, map.cols - 1)),
   ];
-  return {
-    tilt: thicknessLimits(set, new Float64Array(center.length), axes),
-    sizes: thicknessLimits(set, center, axes),
-  };
+  const limitsAround = (middle: Float64Array): Float64Array =>
+    thicknessLimits(set, middle, axes).map((limit) => Math.max(limit, spill));
+  return { tilt: limitsAround(new Float64Array(center.length)), sizes: limitsAround(center) };
 }
 
 /** map·[X; 0 1] */

@@ -41,7 +41,8 @@ interface Bound {
 export async function provenLowerBound(task: Containment): Promise<number> {
   const isEnough = ({ loss, pull }: Bound): boolean => loss + pull <= NEGLIGIBLE_LOSS;
   const { radius } = await prove(task, isEnough);
-  return radius * (1 - ROOM * (task.ellipsoid.rank + 8));
+  const { rank, radius: own } = task.ellipsoid;
+  return Math.min(radius, own) * (1 - ROOM * (rank + 8));
 }
 
 export async function checkLowerBound(task: Containment, claimed: unknown): Promise<void> {
@@ -54,6 +55,8 @@ export async function checkLowerBound(task: Containment, claimed: unknown): Prom
       ? `${PLACE} has a point that is not in the set.`
       : "lowerBound is above what its points prove.",
   );
+  // A flat answer's thickness lets the set reach beyond it within its hull too.
+  demand(wanted <= task.ellipsoid.radius, "lowerBound is above the ellipsoid's own radius.");
 }
 
 async function prove(task: Containment, isEnough: (bound: Bound) => boolean): Promise<Bound> {

@@ -33,7 +33,13 @@ export interface Members {
   kept: number;
 }
 
-/** Nothing if the rays' origin is not proven inside. */
+/**
+ * In a flat body a row is taken to follow from the hull's if the steps hardly change it, which is
+ * judged against their lengths. A step far longer than the body would make any row along it pass.
+ */
+const LEAST_FLAT_SHARE = 0.5;
+
+/** Nothing if the rays' origin is not proven inside, or a step is too long for a flat body. */
 export function membersAlong(
   math: Arithmetic<Interval>,
   body: Body,
@@ -45,7 +51,8 @@ export function membersAlong(
     ...body.balls.map((ball) => sharesWithinBall(math, ball, rays)),
   ];
   const shares = range(count).map((i) => Math.min(...limits.map((limit) => limit[i])));
-  if (!shares.every((share) => share >= 0)) return undefined;
+  const least = rays.hullRows ? LEAST_FLAT_SHARE : 0;
+  if (!shares.every((share) => share >= least)) return undefined;
   const steps = pickRows(math, math.transpose(rays.steps), range(count), shares);
   return {
     points: math.add(steps, repeated(math.transpose(rays.origin), count), 1),

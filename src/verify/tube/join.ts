@@ -4,10 +4,11 @@
 // member Mᵢ(uᵢ − cᵢ) is F·Nᵢ(uᵢ − oᵢ) + (Mᵢ − F·Nᵢ)(uᵢ − oᵢ) + Mᵢ(oᵢ − cᵢ). The last two are rounding.
 
 import { type Join, joinedSet } from "../../certificate/tube.js";
+import { LIMITS } from "../../core/limits.js";
 import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
 import { multiply } from "../../linalg/lapack.js";
-import { add, addVectors, identity, type Matrix, transpose } from "../../linalg/matrix.js";
-import type { NormalSet } from "../../sets/normal-form.js";
+import { add, addVectors, identity, type Matrix, sum, transpose } from "../../linalg/matrix.js";
+import { type NormalSet, offsetCount } from "../../sets/normal-form.js";
 import { demand } from "../refusal.js";
 import { Cover, ofEllipsoid } from "./cover.js";
 import { type Ledger, merged } from "./ledger.js";
@@ -92,11 +93,23 @@ export class Joiner {
       maps[i].cols === map.cols &&
       origins[i]?.length === map.cols;
     demand(members.length > 0 && members.every(fits), "A join does not fit its lemma.");
+    demand(isWithinLimits(members), "A join multiplies out to too many parts.");
     const set = joinedSet(members.map(({ set }, i) => ({ set, map: maps[i], origin: origins[i] })));
     const cover = new Cover(ofEllipsoid(await this.lemmas.around(lemma, set)));
     this.latest = { lemma, members, posed, cover };
     return this.latest;
   }
+}
+
+/** A few unions or clouds would otherwise make a set that no memory holds. */
+function isWithinLimits(members: Member[]): boolean {
+  let [pieces, points] = [1, 1];
+  for (const { set } of members) {
+    if (!set) continue;
+    pieces *= set.pieces.length;
+    points *= sum(set.pieces.map(offsetCount));
+  }
+  return pieces <= LIMITS.pieces && points <= LIMITS.rows;
 }
 
 function asMember(axes: Matrix): Member {

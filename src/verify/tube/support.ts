@@ -104,9 +104,9 @@ export class BodySupport {
 
   /**
    * Over ‖Q(x − c) + q‖ ≤ 1, (Qᵀz)ᵀ(x − c) is at most ‖z‖ − zᵀq. Over an ellipsoid that was given by
-   * its shape, aᵀ(x − c) is at most √(aᵀ·shape·a).
+   * its shape or axes, aᵀ(x − c) is at most √(aᵀ·shape·a) or ‖axes·a‖.
    */
-  private tangent({ Q, q, center, shape }: Ball, x: Float64Array): Halfspace {
+  private tangent({ Q, q, center, shape, axes }: Ball, x: Float64Array): Halfspace {
     const z = addVectors(apply(Q, addVectors(x, center, -1)), q);
     const normal = applyTransposed(Q, z);
     const rounding = gamma(2 * (Q.rows + Q.cols) + 8);
@@ -116,6 +116,9 @@ export class BodySupport {
       const doubt = roundUp(rounding * dot(sizes, boxImage(shape, sizes)));
       reach = Math.sqrt(Math.max(0, dot(normal, apply(shape, normal))) + doubt);
       terms += reach;
+    } else if (axes) {
+      reach = norm(apply(axes, normal));
+      terms += normBound(boxImage(axes, sizes));
     } else {
       const offsets = widen(this.cover.extent, magnitudes(center));
       terms += normBound(z) + dot(magnitudes(z), widen(boxImage(Q, offsets), magnitudes(q)));

@@ -9,7 +9,6 @@ import { provesNothing, type Verdict } from "../check.js";
 import { demand, Refusal } from "../refusal.js";
 import { TubeChecker } from "./checker.js";
 import { type CheckResult, readBounds, readClaim, readStepProof, StoredLemmas } from "./stored.js";
-import { checkWithoutProof } from "./unproven.js";
 
 /** A result of `reach`, which may have been read back from JSON. */
 export interface StoredTube {
@@ -43,10 +42,9 @@ export async function verifyTube(
   }
   try {
     checkOutline(system, tube, ellipsoids.length);
-    if (tube.proof !== undefined) await followProof(system, tube, checkResult, pace);
-    const caveat =
-      tube.proof === undefined && (await checkWithoutProof(system, tube, checkResult, pace));
-    return { valid: true, exact: false, steps: ellipsoids.length, ...(caveat && { caveat }) };
+    demand(tube.proof !== undefined, "The tube has no proof. Run reach again to get one.");
+    await followProof(system, tube, checkResult, pace);
+    return { valid: true, exact: false, steps: ellipsoids.length };
   } catch (error) {
     if (!provesNothing(error)) throw error;
     return { valid: false, exact: false, reason: error.message };

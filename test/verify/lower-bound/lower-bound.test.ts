@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { enclose, verify } from "../../../src/index.js";
@@ -50,6 +51,15 @@ describe("a lower bound", () => {
       ),
       runs(30),
     ));
+
+  test("stays below the radius of an answer that is thicker than its shortest axis", async () => {
+    const set = JSON.parse(readFileSync("test/fixtures/proof/thick-flat-sum.json", "utf8"));
+    const result = await bounded(set);
+    const { radius } = result.ellipsoid;
+    expect(result.lowerBound).toBeLessThanOrEqual(radius);
+    expect((await verify(set, result)).valid).toBe(true);
+    expect((await verify(set, { ...result, lowerBound: 1.01 * radius })).valid).toBe(false);
+  });
 
   test("is rejected when its points leave a long set sideways", async () => {
     const [set, result] = ["set", "result"].map((part) => fixture(`high-lower-bound.${part}`));
