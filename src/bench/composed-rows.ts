@@ -3,7 +3,7 @@
 import { type ComposedFamily, composedSet } from "./families.js";
 import type { Row } from "./rows.js";
 import { timed } from "./speed-rows.js";
-import type { Settings } from "./types.js";
+import type { BenchSettings } from "./types.js";
 
 /** For each family, its dimensions and the seconds that each may take. */
 const SECONDS: Record<ComposedFamily, Record<number, number>> = {
@@ -19,7 +19,7 @@ const SECONDS: Record<ComposedFamily, Record<number, number>> = {
   "many-ellipsoids": { 3: 1 },
 };
 
-export function composedRows({ seed }: Settings): Row[] {
+export function composedRows({ seed }: BenchSettings): Row[] {
   const rows = (Object.keys(SECONDS) as ComposedFamily[]).flatMap((family) =>
     Object.entries(SECONDS[family]).map(([K, seconds]) =>
       timed(`${family}-${K}`, `K = ${K}`, { seconds }, () => composedSet(family, Number(K), seed)),

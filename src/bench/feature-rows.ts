@@ -15,7 +15,7 @@ import { type Measure, type Row, timeWarm, withinLimit } from "./rows.js";
 import { encloseFully } from "./solve.js";
 import { time } from "./speed-rows.js";
 import { percentAbove, seedFor } from "./statistics.js";
-import type { Settings } from "./types.js";
+import type { BenchSettings } from "./types.js";
 
 /** Step 10 of examples/reach.json, from the vertices of its reachable polygon. */
 const OCTAGON_RADIUS = 8.16164;
@@ -48,7 +48,7 @@ function againstExact(name: string, K: number, seed: number, atMost: number, met
   };
 }
 
-export function featureRows({ seed }: Settings): Row[] {
+export function featureRows({ seed }: BenchSettings): Row[] {
   return [
     againstExact("bound-10-30", 10, seed, 0.5),
     againstExact("best-12-36", 12, seed, SAME_RADIUS, "best"),

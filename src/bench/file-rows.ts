@@ -15,7 +15,7 @@ import { peakMegabytes } from "./machine.js";
 import type { Measure, Row } from "./rows.js";
 import { finished } from "./solve.js";
 import { time } from "./speed-rows.js";
-import type { Settings, Values } from "./types.js";
+import type { BenchSettings, Values } from "./types.js";
 
 const plain = (column: string): Measure => ({ column, unit: "number" });
 const MEMORY: Measure = { column: "peak memory", unit: "MB" };
@@ -99,11 +99,11 @@ function enclosing(path: string): Row {
   };
 }
 
-export function realRows({ files }: Settings): Row[] {
+export function realRows({ files }: BenchSettings): Row[] {
   return [...files.map(inscribing), ...files.map(enclosing)];
 }
 
-export function systemRows({ files }: Settings): Row[] {
+export function systemRows({ files }: BenchSettings): Row[] {
   return files.map((path) => ({
     name: `reach-${rowNameOf(path)}`,
     title: "every step",

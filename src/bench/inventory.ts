@@ -13,7 +13,7 @@ import {
   percentile,
   seedFor,
 } from "./statistics.js";
-import type { Cell, Limits, Records, Settings, Suite, Table, Values } from "./types.js";
+import type { Cell, Limits, Records, BenchSettings, Suite, Table, Values } from "./types.js";
 
 const MODELS: Record<string, DroOptions> = {
   PWL: { rule: "pwl" },
@@ -28,7 +28,7 @@ const STATISTICS = {
 };
 const QUICK = { instances: 4, seconds: 60 };
 
-function instancesOf({ full, instances }: Settings): number {
+function instancesOf({ full, instances }: BenchSettings): number {
   return instances ?? (full ? PAPER_INVENTORIES : QUICK.instances);
 }
 
@@ -46,7 +46,7 @@ export async function solveInventory(
   return { objective, seconds };
 }
 
-function tables(settings: Settings, records: Records): Table[] {
+function tables(settings: BenchSettings, records: Records): Table[] {
   const instances = instancesOf(settings);
   const gaps = Object.entries(STATISTICS).flatMap(([row, statistic], k) =>
     Object.entries(TABLE_4).map(([column, paper]): Cell => {

@@ -15,7 +15,7 @@ import { cellsOf, picked, type Row, ROW_SECONDS, taskOf, timeWarm } from "./rows
 import { gaussianPoints } from "./sets.js";
 import { encloseFully, unavailable } from "./solve.js";
 import { percentAbove } from "./statistics.js";
-import type { Cell, Limits, Settings, Suite } from "./types.js";
+import type { Cell, Limits, BenchSettings, Suite } from "./types.js";
 
 type Peer<Set> = (set: Set, limits: Limits) => Promise<{ seconds: number; radius: number }>;
 
@@ -122,7 +122,7 @@ function versus<Set extends SetInput>(
   };
 }
 
-export function peerRows({ seed, full }: Settings): Row[] {
+export function peerRows({ seed, full }: BenchSettings): Row[] {
   const family = (
     label: string,
     peer: Peer<GeneratedPolytope>,

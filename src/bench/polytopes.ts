@@ -14,7 +14,16 @@ import {
 } from "./paper.js";
 import { encloseFully, PRINTABLE_GAP } from "./solve.js";
 import { against, estimate, percentAbove, seedFor } from "./statistics.js";
-import type { Cell, Estimate, Limits, Records, Settings, Suite, Table, Values } from "./types.js";
+import type {
+  Cell,
+  Estimate,
+  Limits,
+  Records,
+  BenchSettings,
+  Suite,
+  Table,
+  Values,
+} from "./types.js";
 
 const RUNS = ["copositive", "smvie", "ktt", "exact", "bound", "best"] as const;
 type Run = (typeof RUNS)[number];
@@ -37,7 +46,7 @@ function cellName({ K, cuts }: Size, run: Run): string {
   return `polytopes/${K}/${cuts * K}/${run}`;
 }
 
-function instancesOf(size: Size, run: Run, { full, instances }: Settings): number {
+function instancesOf(size: Size, run: Run, { full, instances }: BenchSettings): number {
   const bounding = run === "bound" || run === "best";
   if (bounding ? size.K < 20 : run === "exact" && size.K > 15) return 0;
   const planned = full ? PAPER_POLYTOPES : quickInstances(size, run);
@@ -52,7 +61,7 @@ function quickInstances({ K, cuts }: Size, run: Run): number {
   return 20;
 }
 
-function effortOf({ full, timeLimit = Infinity }: Settings): number {
+function effortOf({ full, timeLimit = Infinity }: BenchSettings): number {
   return Math.min(full ? EFFORT.full : EFFORT.quick, timeLimit);
 }
 
@@ -60,7 +69,7 @@ async function solve(
   { K, cuts }: Size,
   run: Run,
   instance: number,
-  settings: Settings,
+  settings: BenchSettings,
   limits: Limits,
 ): Promise<Values> {
   const set = randomPolytope(K, cuts * K, seedFor(settings.seed, K, cuts, instance));
@@ -75,7 +84,7 @@ async function solve(
   return { radius: ellipsoid.radius, seconds, ...(lowerBound !== undefined && { lowerBound }) };
 }
 
-function tables(settings: Settings, records: Records): Table[] {
+function tables(settings: BenchSettings, records: Records): Table[] {
   const over = (size: Size, runs: Run[], measure: (...values: Values[]) => number): Estimate => {
     const planned = Math.min(...runs.map((run) => instancesOf(size, run, settings)));
     return estimate(

@@ -2,7 +2,7 @@
 
 import { timeoutError } from "../core/context.js";
 import { estimate, quantile } from "./statistics.js";
-import type { Cell, Limits, Records, Settings, Task, Unit, Values } from "./types.js";
+import type { Cell, Limits, Records, BenchSettings, Task, Unit, Values } from "./types.js";
 
 export interface Measure {
   column: string;
@@ -50,7 +50,7 @@ export function matches(name: string, pattern: string): boolean {
   return name === pattern || name.startsWith(`${pattern}-`);
 }
 
-export function picked(rows: Row[], { rows: patterns }: Settings): Row[] {
+export function picked(rows: Row[], { rows: patterns }: BenchSettings): Row[] {
   return rows.filter(({ name }) => patterns?.some((pattern) => matches(name, pattern)) ?? true);
 }
 

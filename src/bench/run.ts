@@ -14,7 +14,15 @@ import { polytopes } from "./polytopes.js";
 import { readSettings, readShardOption, readText, SETTING_NAMES } from "./settings.js";
 import { composed, real, speed, systems } from "./timed-suites.js";
 import { lineOf, PREFIX, State } from "./state.js";
-import type { BenchReport, Limits, Settings, Suite, SuiteName, Task, TaskRecord } from "./types.js";
+import type {
+  BenchReport,
+  Limits,
+  BenchSettings,
+  Suite,
+  SuiteName,
+  Task,
+  TaskRecord,
+} from "./types.js";
 
 export interface BenchProgress extends Progress {
   /** `iteration` of this shard's `total` tasks are behind us, and `stage` names the latest. */
@@ -103,7 +111,7 @@ export async function mergeBench(stateFiles: readonly string[]): Promise<BenchRe
   return reportOf(state.settings, state);
 }
 
-function tasksOf(settings: Settings): { suite: Suite; task: Task }[] {
+function tasksOf(settings: BenchSettings): { suite: Suite; task: Task }[] {
   const suites = settings.suites.map((name) => SUITE_OF[name]);
   return suites.flatMap((suite) => suite.tasks(settings).map((task) => ({ suite, task })));
 }
@@ -130,7 +138,7 @@ async function attempt(task: Task, limits: Limits): Promise<TaskRecord> {
   }
 }
 
-function reportOf(settings: Settings, state: State): BenchReport {
+function reportOf(settings: BenchSettings, state: State): BenchReport {
   const tasks = tasksOf(settings).map(({ task }) => task);
   const left = tasks.filter((task) => state.needs(task)).length;
   const warnings = tasks.flatMap(({ cell, instance }) => {

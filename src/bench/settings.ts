@@ -14,7 +14,7 @@ import {
 import { peerRows } from "./peers.js";
 import { matches, type Row } from "./rows.js";
 import { TIMED_ROWS } from "./timed-suites.js";
-import { type Settings, type SuiteName, SUITES } from "./types.js";
+import { type BenchSettings, type SuiteName, SUITES } from "./types.js";
 
 export const SETTING_NAMES = [
   "suites",
@@ -27,7 +27,7 @@ export const SETTING_NAMES = [
 ] as const;
 
 const PAPER_SUITES: SuiteName[] = ["polytopes", "inventory", "chipped"];
-const ROWS_OF: Partial<Record<SuiteName, (settings: Settings) => Row[]>> = {
+const ROWS_OF: Partial<Record<SuiteName, (settings: BenchSettings) => Row[]>> = {
   ...TIMED_ROWS,
   peers: peerRows,
 };
@@ -38,14 +38,14 @@ const NAMED_SUITES: SuiteName[] = ["real", "systems"];
 const MOST_INSTANCES = 10_000;
 
 /** Equal requests give equal settings, whatever the order of their suites. */
-export function readSettings(fields: Fields): Settings {
+export function readSettings(fields: Fields): BenchSettings {
   const [suites, rows, files = []] = ["suites", "rows", "files"].map((name) =>
     readWords(fields[name], name),
   );
   const named = suites?.map((suite, k) => readChoice(suite, `suites[${k}]`, SUITES));
   const timeLimit =
     fields.timeLimit === undefined ? Infinity : readPositive(fields.timeLimit, "timeLimit");
-  const settings: Settings = {
+  const settings: BenchSettings = {
     suites: [],
     full: readFlag(fields.full, "full"),
     seed: readInteger(fields.seed ?? 1, "seed", 0),
@@ -102,7 +102,7 @@ function readInstances(value: unknown): number {
 function suitesWith(
   patterns: string[],
   suites: readonly SuiteName[],
-  settings: Settings,
+  settings: BenchSettings,
 ): SuiteName[] {
   const rows = suites.flatMap((suite) =>
     (ROWS_OF[suite]?.(settings) ?? []).map(({ name }) => ({ suite, name })),

@@ -10,7 +10,7 @@ import { peakMegabytes, productSeconds } from "./machine.js";
 import { type Measure, type Row, timeWarm } from "./rows.js";
 import { gaussianPoints, roundedPolytope } from "./sets.js";
 import { encloseFully, finished, unavailable } from "./solve.js";
-import type { Limits, Settings, Values } from "./types.js";
+import type { Limits, BenchSettings, Values } from "./types.js";
 
 export function time(atMost?: number, column = "time"): Measure {
   return { column, unit: "s", ...(atMost !== undefined && { target: { atMost } }) };
@@ -119,7 +119,7 @@ function fileRows(files: string[]): Row[] {
   );
 }
 
-export function solvingRows({ seed, files }: Settings): Row[] {
+export function solvingRows({ seed, files }: BenchSettings): Row[] {
   const family = (
     label: string,
     K: number,

@@ -4,7 +4,7 @@ import { type JournalEntry, notOurs } from "../batch/journal.js";
 import { invalidInput } from "../core/errors.js";
 import { readObject } from "../core/input/fields.js";
 import { readSettings, SETTING_NAMES } from "./settings.js";
-import type { Records, Settings, Task, TaskRecord } from "./types.js";
+import type { Records, BenchSettings, Task, TaskRecord } from "./types.js";
 
 /** How every line starts. The number is the version of the format. */
 export const PREFIX = '{"bench":1,';
@@ -18,7 +18,7 @@ export class State {
   readonly machines = new Set<string>();
   private readonly late = new Set<string>();
 
-  constructor(public settings?: Settings) {}
+  constructor(public settings?: BenchSettings) {}
 
   add(record: TaskRecord): void {
     const instances = this.records.get(record.cell) ?? new Map<number, TaskRecord>();
@@ -45,7 +45,7 @@ export class State {
     this.add(record as unknown as TaskRecord);
   }
 
-  private agree(path: string, theirs: Settings): void {
+  private agree(path: string, theirs: BenchSettings): void {
     const ours = (this.settings ??= theirs);
     const show = (value: unknown): string => JSON.stringify(value) ?? "not set";
     const name = SETTING_NAMES.find((key) => show(ours[key]) !== show(theirs[key]));

@@ -7,14 +7,14 @@ import { packagePath } from "../core/package-root.js";
 import { featureRows } from "./feature-rows.js";
 import { cellsOf, picked, type Row, ROW_SECONDS, taskOf } from "./rows.js";
 import { solvingRows } from "./speed-rows.js";
-import type { Limits, Settings, Suite, Values } from "./types.js";
+import type { Limits, BenchSettings, Suite, Values } from "./types.js";
 import { composedRows } from "./composed-rows.js";
 import { realRows, systemRows } from "./file-rows.js";
 
 export interface RowRequest {
   suite: TimedSuite;
   name: string;
-  settings: Settings;
+  settings: BenchSettings;
   timeLimit: number;
 }
 
@@ -27,7 +27,7 @@ export interface RowReply {
 const GRACE_SECONDS = 60;
 
 export const TIMED_ROWS = {
-  speed: (settings: Settings): Row[] => [...solvingRows(settings), ...featureRows(settings)],
+  speed: (settings: BenchSettings): Row[] => [...solvingRows(settings), ...featureRows(settings)],
   composed: composedRows,
   real: realRows,
   systems: systemRows,
@@ -38,7 +38,7 @@ export type TimedSuite = keyof typeof TIMED_ROWS;
 function runApart(
   suite: TimedSuite,
   name: string,
-  settings: Settings,
+  settings: BenchSettings,
   limits: Limits,
 ): Promise<Values> {
   return new Promise((resolve, reject) => {
@@ -66,7 +66,7 @@ function runApart(
 }
 
 function suiteOf(name: TimedSuite, title: string, notes: string[], seconds = ROW_SECONDS): Suite {
-  const rows = (settings: Settings): Row[] => picked(TIMED_ROWS[name](settings), settings);
+  const rows = (settings: BenchSettings): Row[] => picked(TIMED_ROWS[name](settings), settings);
   return {
     timeLimit: () => seconds,
     tasks: (settings) =>

@@ -14,7 +14,7 @@ export const SUITES = [
 export type SuiteName = (typeof SUITES)[number];
 
 /** Everything that decides which tasks there are and what they measure. */
-export interface Settings {
+export interface BenchSettings {
   suites: SuiteName[];
   full: boolean;
   seed: number;
@@ -38,23 +38,23 @@ export interface Task {
   run(limits: Limits): Promise<Values>;
 }
 
-export type Shortfall = "over the limit" | "unavailable" | "failed";
+export type Omission = "over the limit" | "unavailable" | "failed";
 
 export interface TaskRecord {
   cell: string;
   instance: number;
   values?: Values;
-  shortfall?: Shortfall;
+  shortfall?: Omission;
   reason?: string;
 }
 
 export interface Suite {
   /** Seconds for one solve, unless the caller gives a limit. */
-  timeLimit(settings: Settings): number;
+  timeLimit(settings: BenchSettings): number;
   /** Loads code and starts processes, so that the first task is timed like the rest. */
   warmUp?(limits: Limits): Promise<unknown>;
-  tasks(settings: Settings): Task[];
-  tables(settings: Settings, records: Records): Table[];
+  tasks(settings: BenchSettings): Task[];
+  tables(settings: BenchSettings, records: Records): Table[];
 }
 
 /** By cell, then by instance. */
@@ -64,7 +64,7 @@ export type Unit = "%" | "s" | "MB" | "×" | "products" | "number" | "";
 
 export interface Estimate {
   /** `partial` has a value from fewer instances than were planned. `pending` has none yet. */
-  status: "done" | "partial" | "pending" | "not run" | Shortfall;
+  status: "done" | "partial" | "pending" | "not run" | Omission;
   value?: number;
   /** The standard error, from two instances on. */
   error?: number;
@@ -100,7 +100,7 @@ export interface Table {
 
 export interface BenchReport {
   format: 1;
-  settings: Settings;
+  settings: BenchSettings;
   /** One line for each kind of machine that took part. */
   machines: string[];
   /** No task is still to run. */

@@ -1,6 +1,6 @@
 import { compare, type Comparison } from "../api/compare.js";
 import type { MethodName } from "../methods/method.js";
-import { percentAbove } from "./distance.js";
+import { formatExcess } from "./distance.js";
 import { readAxes, readSetFile, saveJson, savePlot } from "./files.js";
 import { type Flags, pick, solverOptions } from "./flags.js";
 import { digits, duration, report, table } from "./output.js";
@@ -36,7 +36,7 @@ function summarise({ results, failures, lowerBound }: Comparison): string {
     .map(({ method, ellipsoid: { radius }, status, solver, seconds }) => [
       method,
       digits(radius),
-      lowerBound === undefined ? "" : percentAbove(radius, lowerBound),
+      lowerBound === undefined ? "" : formatExcess(radius, lowerBound),
       status,
       solver,
       duration(seconds),

@@ -33,7 +33,7 @@ export async function lowerBoundFor(set: SetInput, result: Result): Promise<numb
 }
 
 /** Rounded up, so that the statement stays true. */
-export function percentAbove(radius: number, lowerBound: number): string {
+export function formatExcess(radius: number, lowerBound: number): string {
   const percent = lowerBound > 0 ? Math.max(0, 100 * (radius / lowerBound - 1)) : 0;
   const unit = 10 ** Math.max(-4, Math.floor(Math.log10(percent)) - 2);
   return `${digits(Math.ceil(percent / unit) * unit, 4)} %`.replace(/^1e-4/, "0.0001");
@@ -47,7 +47,7 @@ export function describeDistance(set: SetInput, result: Result, lowerBound?: num
     const advice = "may be smaller: --lower-bound proves how much, and --method best looks for it";
     return isFinal ? [] : [["smallest", advice]];
   }
-  const distance = `the radius is at most ${percentAbove(radius, lowerBound)} above the smallest possible`;
+  const distance = `the radius is at most ${formatExcess(radius, lowerBound)} above the smallest possible`;
   const rows = [["lower bound", `${digits(lowerBound)}: ${distance}`]];
   if (!isFinal && radius > (1 + NO_DISTANCE) * lowerBound) {
     rows.push(["", "--method best looks for a smaller ellipsoid"]);
