@@ -3,7 +3,7 @@ export type { BodyFrame } from "./certificate/frame.js";
 export type { Certificate, PointWitness, Proof, Term } from "./certificate/proof.js";
 export type { Progress, RunOptions } from "./core/context.js";
 export { Ellipsoid, type EllipsoidLike } from "./ellipsoid/ellipsoid.js";
-export type { EllipsoidData } from "./ellipsoid/to-doubles.js";
+export type { EllipsoidData } from "./ellipsoid/packed.js";
 export { enclose, inscribe } from "./api/enclose.js";
 export { type ErrorCode, type ErrorDetails, LoewnerError } from "./core/errors.js";
 export { chippedCube, randomPolytope, tangentPolytope, unitCube } from "./sets/families.js";

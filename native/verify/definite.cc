@@ -11,7 +11,7 @@ namespace loewner {
 namespace {
 
 // Far above what scaling and factoring a matrix with a diagonal near 1 can lose to underflow.
-constexpr double kUnderflow = 0x1p-400;
+constexpr double kLostToUnderflow = 0x1p-400;
 
 // The symmetric part of D H D, where the powers of two in D bring the diagonal near 1.
 struct Scaled {
@@ -45,7 +45,7 @@ std::optional<Scaled> scale(IntervalView H) {
   }
   double trace = 0;
   for (int i = 0; i < n; ++i) trace += scaled.middle(i, i) + scaled.shifts[i];
-  const double factoring = 1.01 * (n + 3) * kUnitRoundoff * trace + kUnderflow;
+  const double factoring = 1.01 * (n + 3) * kUnitRoundoff * trace + kLostToUnderflow;
   for (double& shift : scaled.shifts) shift = roundedUp(shift + factoring, n + 6);
   return scaled;
 }

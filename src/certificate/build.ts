@@ -1,4 +1,4 @@
-// The inverse of preparation for proofs: from the rows of the round frames to the caller's own.
+// The inverse of preparation for proofs: from the rows of the prepared frames to the caller's own.
 
 import { coneOf, startTerms } from "../forms/cone.js";
 import { scaleTerms } from "../forms/terms.js";

@@ -130,7 +130,7 @@ export class Ellipsoid implements EllipsoidData {
 
   /** The largest value of directionᵀx. */
   support(direction: VectorInput): number {
-    const { center, generator } = this.#solid();
+    const { center, generator } = this.#generated();
     const along = readVector(direction, "direction", this.dimension);
     const across = this.thickness ? dot(along.map(Math.abs), this.thickness) : 0;
     return dot(along, center) + norm(applyTransposed(generator, along)) + across;
@@ -138,13 +138,13 @@ export class Ellipsoid implements EllipsoidData {
 
   /** The `rank` nonzero semi-axes, longest first, with their unit directions as rows. */
   semiAxes(): { lengths: number[]; directions: number[][] } {
-    const { generator } = this.#solid();
+    const { generator } = this.#generated();
     const { lengths, directions } = callRoutine("principalAxes", { generator });
     return { lengths: toArray(lengths), directions: toRows(directions) };
   }
 
   boundingBox(): { lower: number[]; upper: number[] } {
-    const { center, generator } = this.#solid();
+    const { center, generator } = this.#generated();
     const reach = rowNorms(generator).map((extent, k) => extent + (this.thickness?.[k] ?? 0));
     return {
       lower: toArray(addVectors(center, reach, -1)),
@@ -154,7 +154,7 @@ export class Ellipsoid implements EllipsoidData {
 
   /** {C x + d}, rounded outward. */
   map(C: MatrixInput, d?: VectorInput): Ellipsoid {
-    const { center, generator } = this.#solid();
+    const { center, generator } = this.#generated();
     const linear = readMatrix(C, "C", { cols: this.dimension });
     if (linear.rows === 0) throw invalidInput("C needs at least one row.");
     const shift = d === undefined ? new Float64Array(linear.rows) : readVector(d, "d", linear.rows);
@@ -170,7 +170,7 @@ export class Ellipsoid implements EllipsoidData {
     if (stray !== undefined || chosen.length === 0) {
       throw invalidInput(`coordinates must be whole numbers from 0 to ${this.dimension - 1}.`);
     }
-    const { center, generator } = this.#solid();
+    const { center, generator } = this.#generated();
     return new Ellipsoid(
       fromGenerator(
         chosen.map((k) => center[k]),
@@ -179,7 +179,7 @@ export class Ellipsoid implements EllipsoidData {
     );
   }
 
-  #solid(): Geometry {
+  #generated(): Geometry {
     return (this.#geometry ??= {
       center: Float64Array.from(this.center),
       generator: generatorOf(this),

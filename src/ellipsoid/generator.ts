@@ -16,7 +16,8 @@ import {
 } from "../linalg/matrix.js";
 import { spanOf } from "../linalg/span.js";
 import { DEPENDENT, roundingMargin } from "../core/tolerances.js";
-import { type EllipsoidData, roundToDoubles, unpack } from "./to-doubles.js";
+import { type EllipsoidData, unpack } from "./packed.js";
+import { roundToDoubles } from "./to-doubles.js";
 
 /** `magnitudes` are the sizes of the numbers that each row of the generator came from. */
 export function fromGenerator(

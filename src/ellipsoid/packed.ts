@@ -56,7 +56,7 @@ export function unpack(packed: PackedEllipsoid): EllipsoidData {
 }
 
 /** Stands in a flat ellipsoid's `shape` until that is read or written, and then gives way to it. */
-export const UNREAD_SHAPE: PropertyDescriptor = {
+const UNREAD_SHAPE: PropertyDescriptor = {
   enumerable: true,
   configurable: true,
   get(this: EllipsoidData): number[][] {

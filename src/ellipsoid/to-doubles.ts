@@ -6,8 +6,6 @@ import { callRoutine } from "../runtime/addon.js";
 import type { FrameEllipsoid } from "./framed.js";
 import type { PackedEllipsoid } from "./packed.js";
 
-export { type EllipsoidData, logVolumeOf, type PackedEllipsoid, unpack } from "./packed.js";
-
 declare module "../runtime/routines.js" {
   interface Routines {
     roundToDoubles(

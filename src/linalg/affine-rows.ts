@@ -4,7 +4,7 @@ import { requireMemory } from "../core/limits.js";
 export const CONSTANT = 0;
 
 /** Affine functions, one a row. Within a row the columns are distinct and in no order. */
-export interface Rows {
+export interface AffineRows {
   readonly count: number;
   /** Row r has the terms from `start[r]` up to `start[r + 1]`. */
   readonly start: Int32Array;
@@ -46,7 +46,7 @@ export class RowBuilder {
     return this;
   }
 
-  addRow({ start, column, value }: Rows, r: number, factor = 1): this {
+  addRow({ start, column, value }: AffineRows, r: number, factor = 1): this {
     if (factor === 0) return this;
     for (let t = start[r], end = start[r + 1]; t < end; t++) {
       this.addTerm(column[t], factor * value[t]);
@@ -78,7 +78,7 @@ export class RowBuilder {
     return this.start.length - 1;
   }
 
-  finish(): Rows {
+  finish(): AffineRows {
     return {
       count: this.count,
       start: new Int32Array(this.start),
@@ -109,7 +109,7 @@ export function buildRows(
   count: number,
   fill: (row: RowBuilder, r: number) => unknown,
   cancellation?: number,
-): Rows {
+): AffineRows {
   const builder = new RowBuilder(cancellation);
   for (let r = 0; r < count; r++) {
     fill(builder, r);
@@ -119,7 +119,10 @@ export function buildRows(
 }
 
 /** `point[CONSTANT]` is 1. */
-export function evaluate({ count, start, column, value }: Rows, point: Float64Array): Float64Array {
+export function evaluate(
+  { count, start, column, value }: AffineRows,
+  point: Float64Array,
+): Float64Array {
   const result = new Float64Array(count);
   for (let r = 0; r < count; r++) {
     for (let t = start[r]; t < start[r + 1]; t++) result[r] += value[t] * point[column[t]];
@@ -128,20 +131,20 @@ export function evaluate({ count, start, column, value }: Rows, point: Float64Ar
 }
 
 /** target += factor × row r */
-export function scatter(rows: Rows, r: number, factor: number, target: Float64Array): void {
+export function scatter(rows: AffineRows, r: number, factor: number, target: Float64Array): void {
   const { start, column, value } = rows;
   for (let t = start[r]; t < start[r + 1]; t++) target[column[t]] += factor * value[t];
 }
 
 /** How many rows each column enters. */
-export function countColumns({ column }: Rows, width: number): Int32Array {
+export function countColumns({ column }: AffineRows, width: number): Int32Array {
   const counts = new Int32Array(width);
   for (let t = 0; t < column.length; t++) counts[column[t]]++;
   return counts;
 }
 
 /** Row j of the result is column j, with row r as column `first + r`. */
-export function transposeRows(rows: Rows, width: number, first: number): Rows {
+export function transposeRows(rows: AffineRows, width: number, first: number): AffineRows {
   const start = new Int32Array(width + 1);
   countColumns(rows, width).forEach((count, j) => (start[j + 1] = start[j] + count));
   const next = start.slice();
@@ -158,7 +161,7 @@ export function transposeRows(rows: Rows, width: number, first: number): Rows {
 }
 
 /** Whether row r is a constant that is not negative, and so no constraint at all. */
-export function isAlwaysNonnegative({ start, column, value }: Rows, r: number): boolean {
+export function isAlwaysNonnegative({ start, column, value }: AffineRows, r: number): boolean {
   const terms = start[r + 1] - start[r];
   return terms === 0 || (terms === 1 && column[start[r]] === CONSTANT && value[start[r]] > 0);
 }

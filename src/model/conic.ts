@@ -2,7 +2,7 @@ import {
   buildRows,
   CONSTANT,
   countColumns,
-  type Rows,
+  type AffineRows,
   transposeRows,
 } from "../linalg/affine-rows.js";
 
@@ -21,8 +21,8 @@ export interface ConicProgram {
   width: number;
   cost: Float64Array;
   cones: ConeBlock[];
-  inequalities: Rows;
-  equalities: Rows;
+  inequalities: AffineRows;
+  equalities: AffineRows;
 }
 
 /** The Lagrangian is cost − zᵀ inequalities − wᵀ equalities. */

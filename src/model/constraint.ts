@@ -7,7 +7,7 @@ import {
   CONSTANT,
   isAlwaysNonnegative,
   type RowBuilder,
-  type Rows,
+  type AffineRows,
 } from "../linalg/affine-rows.js";
 
 /** Asymmetry, relative to the largest coefficient, that rounding in the caller's products explains. */
@@ -118,7 +118,7 @@ function findAsymmetry(X: Expression, tolerance: number): [number, number] | und
 }
 
 /** A large constant must not hide that the variables are out of place. */
-function largest({ column, value }: Rows): { term: number; coefficient: number } {
+function largest({ column, value }: AffineRows): { term: number; coefficient: number } {
   let [term, coefficient] = [0, 0];
   for (let t = 0; t < value.length; t++) {
     term = Math.max(term, Math.abs(value[t]));

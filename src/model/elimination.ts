@@ -6,7 +6,7 @@ import {
   CONSTANT,
   countColumns,
   RowBuilder,
-  type Rows,
+  type AffineRows,
   scatter,
 } from "../linalg/affine-rows.js";
 
@@ -51,7 +51,7 @@ export class Elimination {
 
   /** `usage` counts the other rows that each variable enters, which a pivot fills. */
   constructor(
-    private readonly equalities: Rows,
+    private readonly equalities: AffineRows,
     private readonly usage: Int32Array,
   ) {
     const width = usage.length;
@@ -64,7 +64,7 @@ export class Elimination {
   }
 
   /** Row j gives variable j in terms of the variables that remain. */
-  solve(): Rows {
+  solve(): AffineRows {
     const { steps, stepOf } = this;
     const rowOf = (variable: number): number => steps.length - 1 - stepOf[variable];
     const backwards = new RowBuilder(CANCELLATION);
@@ -193,7 +193,7 @@ export class Elimination {
 }
 
 /** Replaces each variable j by row j of `solved`. */
-export function substitute(rows: Rows, solved: Rows): Rows {
+export function substitute(rows: AffineRows, solved: AffineRows): AffineRows {
   const { count, start, column, value } = rows;
   const fill = (row: RowBuilder, r: number): void => {
     for (let t = start[r]; t < start[r + 1]; t++) row.addRow(solved, column[t], value[t]);

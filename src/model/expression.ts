@@ -8,7 +8,7 @@ import {
   CONSTANT,
   requireModelMemory,
   type RowBuilder,
-  type Rows,
+  type AffineRows,
 } from "../linalg/affine-rows.js";
 
 /** A number is 1×1, a flat array is a column, and a nested array lists rows. */
@@ -29,7 +29,7 @@ export class Expression {
     readonly rows: number,
     readonly cols: number,
     /** @internal The entries, row by row. */
-    readonly terms: Rows,
+    readonly terms: AffineRows,
     /** @internal The model of its variables. A constant has none. */
     readonly owner?: object,
   ) {}

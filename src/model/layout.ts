@@ -1,7 +1,7 @@
 // Where the rows of each cone go in the blocks of an SDP.
 
 import type { ConeBlock } from "./conic.js";
-import { isAlwaysNonnegative, type Rows } from "../linalg/affine-rows.js";
+import { isAlwaysNonnegative, type AffineRows } from "../linalg/affine-rows.js";
 
 /** `sign` times row `source` is added at (i, j) of `block`, and at its mirror. */
 export interface Placement {
@@ -18,7 +18,7 @@ export interface Layout {
 }
 
 /** One matrix block for each cone, and then one diagonal block for all the scalar inequalities. */
-export function layOut(cones: readonly ConeBlock[], rows: Rows): Layout {
+export function layOut(cones: readonly ConeBlock[], rows: AffineRows): Layout {
   const blockSizes: number[] = [];
   const placements: Placement[] = [];
   const scalars: number[] = [];

@@ -11,7 +11,7 @@ import {
   countColumns,
   evaluate,
   requireModelMemory,
-  type Rows,
+  type AffineRows,
   scatter,
 } from "../linalg/affine-rows.js";
 
@@ -87,7 +87,7 @@ function contradiction(): ConicProgram {
 
 function reduceCost(
   { cost, equalities }: ConicProgram,
-  solved: Rows,
+  solved: AffineRows,
   usage: Int32Array,
 ): Float64Array {
   const reduced = new Float64Array(cost.length);
@@ -100,7 +100,7 @@ function reduceCost(
 
 function writeProblem(
   { blockSizes, placements }: Layout,
-  { start, column, value }: Rows,
+  { start, column, value }: AffineRows,
   variables: number[],
   cost: Float64Array,
 ): BlockSdp {

@@ -1,7 +1,7 @@
 import { type Matrix, zeros } from "../linalg/matrix.js";
 import { type AnyMatrix, isSparse } from "../linalg/sparse.js";
 import type { Interval } from "./interval.js";
-import { whitening } from "./preconditioners.js";
+import { whitening, WHITENING_PASSES } from "./preconditioners.js";
 
 /** Row `targets[k]` of the result gains `weights[k]` times row `sources[k]`. */
 export interface Mixture {
@@ -45,9 +45,6 @@ export interface Arithmetic<M extends Sized> {
   exceeds(A: M, B: M): boolean;
 }
 
-/** Each pass gains about twelve digits of conditioning. */
-const PRECONDITIONING_PASSES = 3;
-
 /**
  * If TᵀHT is definite then T is invertible, and H is definite too. So T needs no accuracy: from a
  * floating-point Cholesky factor, it brings H nearer the identity, where `test` can decide.
@@ -58,7 +55,7 @@ export function isDefinite<M extends Sized>(
   test: (H: Interval) => boolean,
 ): boolean {
   for (let pass = 0; !test(math.enclose(H)); pass++) {
-    const T = pass < PRECONDITIONING_PASSES && whitening(math.approximate(H));
+    const T = pass < WHITENING_PASSES && whitening(math.approximate(H));
     if (!T) return false;
     H = math.inner(math.of(T), math.multiply(H, math.of(T)));
   }
@@ -74,13 +71,12 @@ export function multiplyAny<M extends Sized>(math: Arithmetic<M>, S: AnyMatrix, 
 }
 
 /** The given rows of A, each times its weight. */
-export function pickRows<M extends Sized>(
+export function weightedRows<M extends Sized>(
   math: Arithmetic<M>,
   A: M,
   sources: ArrayLike<number>,
-  weights?: ArrayLike<number>,
+  weights: ArrayLike<number>,
 ): M {
-  if (!weights) return math.select(A, sources);
   return math.mix(A, {
     rows: sources.length,
     targets: new Int32Array(sources.length).map((_, k) => k),

@@ -1,5 +1,5 @@
-// Checks a result against the caller's own numbers. Nothing here comes from preparation, the methods
-// or the solvers: it shares with them only the reading of sets and linear algebra.
+// Checks a result against the caller's own numbers. It shares with preparation, the methods and the
+// solvers only the reading of sets, linear algebra, and the listing of vertices, which proves itself.
 
 import { type Context, isTimeout } from "../core/context.js";
 import { LoewnerError } from "../core/errors.js";

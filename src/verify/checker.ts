@@ -1,8 +1,8 @@
-import { setImmediate } from "node:timers/promises";
-import { type Context, secondsLeft, throwIfAborted, timeoutError } from "../core/context.js";
+import type { Context } from "../core/context.js";
+import { Pace } from "../core/pace.js";
 import type { Arithmetic, Sized } from "./arithmetic.js";
 import { EXACT } from "./dyadic.js";
-import { DOUBLE_DOUBLES, DOUBLES } from "./interval.js";
+import { DOUBLE_DOUBLES, DOUBLES } from "./floating-point.js";
 import { Undecided } from "./refusal.js";
 
 // Work is counted as the multiplications in a step's largest product.
@@ -13,21 +13,20 @@ const SLIGHT_WORK = 1e4;
 const LAST_RESORT_WORK = 5e5;
 /** About a minute in BigInt. */
 const MOST_EXACT_WORK = 3e7;
-/** The event loop gets a turn this often. */
-const TURN_MILLISECONDS = 20;
 
 export type Step<Outcome> = <M extends Sized>(math: Arithmetic<M>) => Outcome | Promise<Outcome>;
 
 /** What every step of one check shares: the choice of arithmetic, and the caller's limits. */
-export class Checker {
+export class Checker extends Pace {
   /** Exact arithmetic was asked for, and some step was too large for it. */
   leftExact = false;
-  private lastTurn = performance.now();
 
   constructor(
-    readonly context: Context,
+    context: Context,
     readonly exact = false,
-  ) {}
+  ) {
+    super(context);
+  }
 
   /**
    * Runs the step in ever more precise arithmetic, for as long as it throws `Undecided`. A step that
@@ -41,19 +40,9 @@ export class Checker {
       } catch (error) {
         if (!(error instanceof Undecided)) throw error;
       }
-      await this.pause();
+      await this.breathe();
     }
     return step(levels[levels.length - 1]);
-  }
-
-  /** Call between pieces of work. It throws once the caller has aborted or the time is up. */
-  async pause(): Promise<void> {
-    if (performance.now() - this.lastTurn > TURN_MILLISECONDS) {
-      await setImmediate();
-      this.lastTurn = performance.now();
-    }
-    throwIfAborted(this.context);
-    if (secondsLeft(this.context) <= 0) throw timeoutError(this.context);
   }
 
   private levelsFor(work: number): Arithmetic<Sized>[] {

@@ -46,7 +46,7 @@ export async function checkSolidContainment(task: Containment): Promise<void> {
     if (bodiesOf(piece).length === 0) await checkCloud(piece, target, checker);
     let systems: Systems | undefined;
     for (const part of partsByPiece[p]) {
-      await checker.pause();
+      await checker.breathe();
       if (!checker.exact && hasShortcut(task, piece, part, target)) continue;
       const general = (systems ??= new Systems(
         piece,
@@ -104,7 +104,7 @@ export async function checkFlatContainment(
         (math) => answer.split(math, systems.in(math).position(offset, answer.center)),
         true,
       );
-      await checker.pause();
+      await checker.breathe();
       extent ??= await checker.escalate(work, (math) => extentOf(math, task, systems, p, U));
       answer.coverPart(remainder, extent);
       if (U.rows === 0) continue;

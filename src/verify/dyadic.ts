@@ -3,7 +3,8 @@
 
 import { type Matrix, selectRows, stackRows, transpose, zeros } from "../linalg/matrix.js";
 import { type Arithmetic, isDefinite, type Mixture } from "./arithmetic.js";
-import { DOUBLES, type Interval, isPlainlyDefinite, roundUp, spreadColumns } from "./interval.js";
+import { DOUBLES } from "./floating-point.js";
+import { type Interval, isPlainlyDefinite, roundUp, spreadColumns } from "./interval.js";
 
 /** Entry e is integers[e]·2^exponent, to within that of `radius`. */
 export interface Dyadic {

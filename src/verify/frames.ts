@@ -43,7 +43,7 @@ export class Frames {
     for (const body of bodies) {
       if (this.checked.has(body)) continue;
       this.checked.set(body, this.given ? await this.check(body) : this.frameOfEllipsoid(body));
-      await this.checker.pause();
+      await this.checker.breathe();
     }
     return this.checked;
   }

@@ -14,14 +14,8 @@ import {
 } from "../linalg/matrix.js";
 import { dense } from "../linalg/sparse.js";
 import { type Ball, type Body, pickRows } from "../sets/normal-form.js";
-import {
-  DOUBLE_DOUBLES as math,
-  errorBounds,
-  type Interval,
-  normBound,
-  roundUp,
-  rowNormBounds,
-} from "./interval.js";
+import { DOUBLE_DOUBLES as math } from "./floating-point.js";
+import { errorBounds, type Interval, normBound, roundUp, rowNormBounds } from "./interval.js";
 
 /** The shape of the ellipsoid's image under C. */
 export function shapeUnder(C: Interval, { shape, axes }: Pick<Ball, "shape" | "axes">): Interval {

@@ -6,7 +6,7 @@ import { readMatrix } from "../core/input/matrices.js";
 import { readList, readNumber } from "../core/input/values.js";
 import type { Fields } from "../core/input/fields.js";
 import { identity, range, selectRows, zeros } from "../linalg/matrix.js";
-import { pickRows, type Sized, times } from "./arithmetic.js";
+import { type Sized, times } from "./arithmetic.js";
 import { normBound } from "./interval.js";
 import { demand, demandProven } from "./refusal.js";
 import type { System } from "./system.js";
@@ -38,10 +38,9 @@ export function matrixTermForm<M extends Sized>(
   });
   // Row i of every Gⱼᵀ Gⱼ at once, weighted by the slacks: entry (k, l) is that of zₖ in entry (i, l).
   const weighted = range(n).map((i) =>
-    math.inner(slacks, math.stack(grams.map((C) => pickRows(math, C, [i])))),
+    math.inner(slacks, math.stack(grams.map((C) => math.select(C, [i])))),
   );
-  const coefficient = (k: number): M =>
-    math.stack(weighted.map((part) => pickRows(math, part, [k])));
+  const coefficient = (k: number): M => math.stack(weighted.map((part) => math.select(part, [k])));
 
   const constant = math.add(math.of(identity(n)), math.of(identity(n)), epsilon);
   const residuals = along.map((k) => {

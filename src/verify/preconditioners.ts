@@ -15,7 +15,10 @@ export function orthonormalRows(A: Matrix): { L: Matrix; Q: Matrix } {
   return callRoutine("orthonormalRows", { A });
 }
 
-/** A T with TᵀHT near the identity, unless H is plainly not definite. */
+/** Each pass of `whitening` gains about twelve digits of conditioning. */
+export const WHITENING_PASSES = 3;
+
+/** An upper triangular T with TᵀHT near the identity, unless H is plainly not definite. */
 export function whitening(H: Matrix): Matrix | undefined {
   const raised = symmetrise(H);
   for (let i = 0; i < H.rows; i++) {

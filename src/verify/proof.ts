@@ -33,7 +33,7 @@ export async function checkProof<M extends Sized>(
   const { seen, checker } = goal;
   const proof = readObject(value, place);
   const type = readChoice(proof.type, `${place}.type`, ["forms", "vertices", "shadow", "split"]);
-  await checker.pause();
+  await checker.breathe();
   if (type === "vertices") return checkVertices(system, seen, checker, goal.enumerated);
   if (type === "shadow") return checkShadow(system, seen, proof, place, checker);
 

@@ -76,7 +76,7 @@ export function plainTerms({ type, terms, tangents }: Fields): Fields[] | undefi
   return Array.from(terms, (term) => Object(term) as Fields);
 }
 
-export function isRowBelow(value: unknown, count: number): value is number {
+function isRowBelow(value: unknown, count: number): value is number {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) < count;
 }
 

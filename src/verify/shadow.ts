@@ -15,20 +15,21 @@ import {
   scale,
   tabulate,
 } from "../linalg/matrix.js";
-import { type Mixture, pickRows, type Sized } from "./arithmetic.js";
+import { type Mixture, weightedRows, type Sized } from "./arithmetic.js";
 import type { Checker } from "./checker.js";
+import { DOUBLE_DOUBLES, DOUBLES } from "./floating-point.js";
 import {
-  DOUBLE_DOUBLES,
-  DOUBLES,
+  columnsOf,
   errorBounds,
   type Interval,
+  lastColumn,
   normBound,
   roundUp,
   rowNormBounds,
 } from "./interval.js";
 import { demand, Shortfall } from "./refusal.js";
 import type { System } from "./system.js";
-import { columnsOf, lastColumn, reachOfPolytope } from "./vertices/polytope.js";
+import { reachOfPolytope } from "./vertices/polytope.js";
 import { accurateMap, slacksOf } from "./vertices/vertices.js";
 
 /** Checks that ‖seen·z‖ ≤ 1 on the piece. */
@@ -50,7 +51,7 @@ export async function checkShadow<M extends Sized>(
     Math.hypot(...system.bodies.map((framed) => sizeOfBody(slacksOf(framed)))),
     system.bodies.length + 4,
   );
-  await checker.pause();
+  await checker.breathe();
 
   const sums = DOUBLE_DOUBLES.mix(system.math.enclose(system.slacks(rows)), mixture);
   const halfspaces = overShadow(sums, axes, size);
@@ -113,7 +114,7 @@ function sizeOfBody(slacks: Interval): number {
   const K = slacks.cols - 1;
   if (K === 0) return 0;
   const rows = range(slacks.rows).filter((j) => at(slacks, j, K) > 0);
-  const scaled = pickRows(
+  const scaled = weightedRows(
     DOUBLES,
     slacks,
     rows,

@@ -5,14 +5,13 @@ import { at } from "../linalg/matrix.js";
 import type { Arithmetic, Sized } from "./arithmetic.js";
 import { Checker } from "./checker.js";
 import { logDeterminantBounds, type Range } from "./interval.js";
-import { whitening } from "./preconditioners.js";
+import { whitening, WHITENING_PASSES } from "./preconditioners.js";
 import { demand, demandProven } from "./refusal.js";
 
 /** Both are irrational, and may have been printed with fewer digits. */
 const REPORTING_ERROR = 1e-7;
 /** Beyond this, not even the rounding of a thin ellipsoid's A excuses a radius. */
 const MOST_ROUNDING = 1e-2;
-const PRECONDITIONING_PASSES = 3;
 
 /** Narrow enough to judge a radius by. */
 export function isTight({ lower, upper }: Range, rank: number): boolean {
@@ -31,7 +30,7 @@ export function boundLogDeterminant(
     for (let pass = 0; ; pass++) {
       const { lower, upper } = logDeterminantBounds(math.enclose(H));
       if (isTight({ lower, upper }, rank)) return { lower: lower - shift, upper: upper - shift };
-      const T = pass < PRECONDITIONING_PASSES && whitening(math.approximate(H));
+      const T = pass < WHITENING_PASSES && whitening(math.approximate(H));
       demandProven(T, reason);
       for (let i = 0; i < rank; i++) shift += 2 * Math.log(at(T, i, i));
       H = math.inner(math.of(T), math.multiply(H, math.of(T)));

@@ -5,7 +5,7 @@ import { readMatrix } from "../core/input/matrices.js";
 import { readList, readNumber, readVector } from "../core/input/values.js";
 import { type Fields, readChoice, readObject } from "../core/input/fields.js";
 import { asRow, type Matrix, range, row, zeros } from "../linalg/matrix.js";
-import { pickRows, type Sized, times } from "./arithmetic.js";
+import { weightedRows, type Sized, times } from "./arithmetic.js";
 import { EXACT } from "./dyadic.js";
 import { rowNormBounds } from "./interval.js";
 import { matrixTermForm } from "./matrices.js";
@@ -156,6 +156,6 @@ function termForm<M extends Sized>(constraints: Constraints<M>, term: Fields, pl
   }
   const weights = weightsFor(slacks.rows);
   if (type === "rows") return math.inner(combine(asRow(weights)), one);
-  const weighted = pickRows(math, slacks, range(slacks.rows), weights);
+  const weighted = weightedRows(math, slacks, range(slacks.rows), weights);
   return math.add(square(combine(asRow(weights))), square(weighted), -1);
 }

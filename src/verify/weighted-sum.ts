@@ -18,8 +18,9 @@ import {
   zeros,
 } from "../linalg/matrix.js";
 import { type Ball, type Body, bodiesOf, offsetChoices, type Piece } from "../sets/normal-form.js";
-import { type Arithmetic, pickRows } from "./arithmetic.js";
-import { DOUBLE_DOUBLES, DOUBLES, type Interval, normBound, roundUp } from "./interval.js";
+import { type Arithmetic, weightedRows } from "./arithmetic.js";
+import { DOUBLE_DOUBLES, DOUBLES } from "./floating-point.js";
+import { type Interval, normBound, roundUp } from "./interval.js";
 import { roughlyInverted } from "./preconditioners.js";
 import { isWeightList, plainTerms, readPairs } from "./quick.js";
 import type { Target } from "./system.js";
@@ -108,7 +109,11 @@ function fits(
     if (spread?.generator) M = math.multiply(M, spread.generator);
     const turned = math.transpose(M);
     if (atom.cube) {
-      total = math.add(total, math.multiply(M, pickRows(math, turned, range(M.cols), inverses)), 1);
+      total = math.add(
+        total,
+        math.multiply(M, weightedRows(math, turned, range(M.cols), inverses)),
+        1,
+      );
     } else {
       const right = spread?.shape ? math.multiply(spread.shape, turned) : turned;
       total = math.add(total, math.multiply(M, right), inverses[0]);

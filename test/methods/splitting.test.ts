@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { buildCertificate } from "../../src/certificate/build.js";
 import { createContext } from "../../src/core/context.js";
-import { roundToDoubles, unpack } from "../../src/ellipsoid/to-doubles.js";
+import { unpack } from "../../src/ellipsoid/packed.js";
+import { roundToDoubles } from "../../src/ellipsoid/to-doubles.js";
 import { enclose, intersection, randomPolytope, unitCube, verify } from "../../src/index.js";
 import { radiusOf } from "../../src/ellipsoid/framed.js";
 import { splitByNewton } from "../../src/methods/best/split-newton.js";

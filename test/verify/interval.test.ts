@@ -5,12 +5,8 @@ import { fromRows, toRows, zeros } from "../../src/linalg/matrix.js";
 import { multiplyAny } from "../../src/verify/arithmetic.js";
 import { sparse } from "../../src/linalg/sparse.js";
 import { EXACT } from "../../src/verify/dyadic.js";
-import {
-  DOUBLE_DOUBLES,
-  DOUBLES,
-  logDeterminantBounds,
-  rowNormBounds,
-} from "../../src/verify/interval.js";
+import { DOUBLE_DOUBLES, DOUBLES } from "../../src/verify/floating-point.js";
+import { logDeterminantBounds, rowNormBounds } from "../../src/verify/interval.js";
 import { gaussian, multiply, range, seeds, transpose } from "../support/sets.js";
 import * as q from "./rational.js";
 

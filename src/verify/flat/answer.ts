@@ -14,14 +14,13 @@ import {
   scaleColumns,
   scaleRows,
   selectRows,
-  submatrix,
   transpose,
   zeros,
 } from "../../linalg/matrix.js";
 import { offsetChoices, offsetCount, type Piece } from "../../sets/normal-form.js";
 import type { Arithmetic, Sized } from "../arithmetic.js";
 import type { Checker } from "../checker.js";
-import { errorBounds, type Interval, rearrange, rowNormBounds } from "../interval.js";
+import { columnsOf, errorBounds, type Interval, lastColumn, rowNormBounds } from "../interval.js";
 import { orthonormalRows } from "../preconditioners.js";
 import { demand, Shortfall } from "../refusal.js";
 
@@ -68,12 +67,8 @@ export class FlatAnswer {
 
   /** Takes in δ = remainder·[v; 1] for all ‖v‖ ≤ extent. */
   coverPart(remainder: Interval, extent: number): void {
-    const { rows, cols } = remainder;
-    const [slopes, constants] = [
-      rearrange(remainder, (part) => submatrix(part, 0, 0, rows, cols - 1)),
-      rearrange(remainder, (part) => submatrix(part, 0, cols - 1, rows, 1)),
-    ].map(rowNormBounds);
-    constants.forEach((constant, k) => {
+    const slopes = rowNormBounds(columnsOf(remainder, 0, remainder.cols - 1));
+    rowNormBounds(lastColumn(remainder)).forEach((constant, k) => {
       const along = slopes[k] === 0 ? 0 : slopes[k] * extent + Number.MIN_VALUE;
       this.cover(k, constant + along);
     });
@@ -95,7 +90,7 @@ export class FlatAnswer {
           const doubts = row(errors, k);
           row(remainder, k).forEach((value, j) => this.cover(k, Math.abs(value) + doubts[j]));
         }
-        await checker.pause();
+        await checker.breathe();
       }
     };
     await checker.escalate(work, check, true);

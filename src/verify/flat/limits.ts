@@ -27,9 +27,9 @@ import {
   pickRows,
   soleBody,
 } from "../../sets/normal-form.js";
+import { DOUBLE_DOUBLES } from "../floating-point.js";
 import { positionAlongBall } from "../given-ellipsoids.js";
 import type { CheckedFrame } from "../hull/frame.js";
-import { DOUBLE_DOUBLES } from "../interval.js";
 import { System } from "../system.js";
 
 /** A set is taken as flat at FLAT·√K of its numbers, and its points may lie to either side. */

@@ -37,7 +37,7 @@ export interface FrameClaim {
 /** The low part of a weight is at most this share of the high part, whose sign is then the weight's. */
 const LOW_SHARE = 2 ** -50;
 
-export async function readClaim(
+export async function readFrameClaim(
   body: Body,
   value: unknown,
   place: string,

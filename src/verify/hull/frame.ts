@@ -19,7 +19,7 @@ import {
 } from "../../linalg/wide.js";
 import { allRows, type Body, pickRows, type Rows } from "../../sets/normal-form.js";
 import { demand } from "../refusal.js";
-import { readClaim } from "./claim.js";
+import { readFrameClaim } from "./claim.js";
 import { boundDrift, type Drift, NOT_FLAT } from "./drift.js";
 import { productAbove, rowTimesAbove, settle, UPWARD } from "./upward.js";
 
@@ -49,7 +49,7 @@ export async function checkFrame(
   context: Context,
   equalitySlack: Float64Array = new Float64Array(body.equalities.t.length),
 ): Promise<CheckedFrame> {
-  const claim = await readClaim(body, value, place, context);
+  const claim = await readFrameClaim(body, value, place, context);
   const { free, known, hullRows, rows } = claim;
   const rank = free.length;
   await demandInvertible(known, place, context);

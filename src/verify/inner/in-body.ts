@@ -6,7 +6,6 @@ import {
   apply,
   asColumn,
   at,
-  column,
   diagonalMatrix,
   identity,
   largest,
@@ -21,10 +20,11 @@ import { termSizes } from "../../linalg/sparse.js";
 import type { Ball, Body, Rows } from "../../sets/normal-form.js";
 import { type Arithmetic, multiplyAny, type Sized } from "../arithmetic.js";
 import {
+  columnsOf,
   errorBounds,
   type Interval,
+  lastColumn,
   normBound,
-  rearrange,
   roundUp,
   rowNormBounds,
 } from "../interval.js";
@@ -72,9 +72,8 @@ export function constantRow(size: number): Matrix {
 
 /** Bounds on the norm of each row's linear part, and on its constant from below and above. */
 function extentOf(rows: Interval): Record<"slopes" | "lowest" | "highest", Float64Array> {
-  const last = rows.cols - 1;
-  const slopes = rowNormBounds(rearrange(rows, (part) => submatrix(part, 0, 0, part.rows, last)));
-  const constants = rearrange(rows, (part) => asColumn(column(part, last)));
+  const slopes = rowNormBounds(columnsOf(rows, 0, rows.cols - 1));
+  const constants = lastColumn(rows);
   const errors = errorBounds(constants).data;
   const pushed = (sign: number): Float64Array =>
     constants.data.map((value, j) =>

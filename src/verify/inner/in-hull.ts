@@ -21,7 +21,8 @@ import type { NormalSet, Summand } from "../../sets/normal-form.js";
 import type { Checker } from "../checker.js";
 import { FlatAnswer } from "../flat/answer.js";
 import { thicknessLimits } from "../flat/limits.js";
-import { DOUBLE_DOUBLES as math, errorBounds, type Interval, roundUp } from "../interval.js";
+import { DOUBLE_DOUBLES as math } from "../floating-point.js";
+import { errorBounds, type Interval, roundUp } from "../interval.js";
 import { demand, Shortfall } from "../refusal.js";
 import { reachOfPolytope } from "../vertices/polytope.js";
 

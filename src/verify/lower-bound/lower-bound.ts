@@ -13,8 +13,9 @@ import type { Body } from "../../sets/normal-form.js";
 import type { Arithmetic } from "../arithmetic.js";
 import type { Checker } from "../checker.js";
 import type { Containment } from "../containment.js";
+import { DOUBLE_DOUBLES, DOUBLES } from "../floating-point.js";
 import type { CheckedFrame } from "../hull/frame.js";
-import { DOUBLE_DOUBLES, DOUBLES, type Interval } from "../interval.js";
+import type { Interval } from "../interval.js";
 import { demand } from "../refusal.js";
 import { membersAlong } from "./members.js";
 import { raysTo } from "./rays.js";
@@ -122,7 +123,7 @@ async function truePoints(
       images.push(maps.reduce((x, C) => math.multiply(x, transpose(C)), points));
     }
     strips.push(images.reduce((x, y) => math.add(x, y, 1)));
-    await checker.pause();
+    await checker.breathe();
   }
   return { strips, kept };
 }

@@ -15,15 +15,10 @@ import {
 } from "../../linalg/matrix.js";
 import { termSizes } from "../../linalg/sparse.js";
 import { allRows, type Ball, type Body } from "../../sets/normal-form.js";
-import { type Arithmetic, multiplyAny, pickRows } from "../arithmetic.js";
-import {
-  DOUBLE_DOUBLES,
-  errorBounds,
-  type Interval,
-  normBound,
-  roundUp,
-  rowNormBounds,
-} from "../interval.js";
+import { type Arithmetic, multiplyAny, weightedRows } from "../arithmetic.js";
+import { DOUBLE_DOUBLES } from "../floating-point.js";
+import { shapeUnder } from "../given-ellipsoids.js";
+import { errorBounds, type Interval, normBound, roundUp, rowNormBounds } from "../interval.js";
 import type { Rays } from "./rays.js";
 
 export interface Members {
@@ -53,7 +48,7 @@ export function membersAlong(
   const shares = range(count).map((i) => Math.min(...limits.map((limit) => limit[i])));
   const least = rays.hullRows ? LEAST_FLAT_SHARE : 0;
   if (!shares.every((share) => share >= least)) return undefined;
-  const steps = pickRows(math, math.transpose(rays.steps), range(count), shares);
+  const steps = weightedRows(math, math.transpose(rays.steps), range(count), shares);
   return {
     points: math.add(steps, repeated(math.transpose(rays.origin), count), 1),
     kept: shares.reduce((a, b) => Math.min(a, b), 1),
@@ -121,19 +116,10 @@ function sharesWithinBall(math: Arithmetic<Interval>, ball: Ball, rays: Rays): F
  * ball whose squared radius is that matrix's least eigenvalue, which is at least 1 less the largest
  * row sum of its difference from the identity.
  */
-function trueRadius({ Q, shape, axes }: Ball): number {
+function trueRadius(ball: Ball): number {
+  if (!ball.shape && !ball.axes) return 1;
   const math = DOUBLE_DOUBLES;
-  const turned = transpose(Q);
-  let seen: Interval;
-  if (shape) {
-    seen = math.multiply(Q, math.multiply(shape, turned));
-  } else if (axes) {
-    const root = math.multiply(axes, turned);
-    seen = math.inner(root, root);
-  } else {
-    return 1;
-  }
-  const difference = math.add(seen, identity(Q.rows), -1);
+  const difference = math.add(shapeUnder(ball.Q, ball), identity(ball.Q.rows), -1);
   const sums = [difference, math.transpose(difference)].map((A) => largest(magnitudeSums(A)));
   return Math.sqrt(1 - roundUp(largest(sums))) * (1 - 4 * Number.EPSILON);
 }

@@ -14,8 +14,7 @@ import {
 import type { Arithmetic } from "../arithmetic.js";
 import { positionIn } from "../frames.js";
 import type { CheckedFrame } from "../hull/frame.js";
-import type { Interval } from "../interval.js";
-import { columnsOf, lastColumn } from "../vertices/polytope.js";
+import { columnsOf, type Interval, lastColumn } from "../interval.js";
 
 /** The points origin + θ·step for 0 ≤ θ ≤ 1, with a column for each step. */
 export interface Rays {

@@ -15,7 +15,7 @@ import {
   sum,
   zeros,
 } from "../../linalg/matrix.js";
-import { type Arithmetic, pickRows } from "../arithmetic.js";
+import { type Arithmetic, weightedRows } from "../arithmetic.js";
 import { type Interval, rearrange, roundUp, rowNormBounds } from "../interval.js";
 import { whitening } from "../preconditioners.js";
 import { magnitudeSums, repeated } from "./members.js";
@@ -67,13 +67,13 @@ export function provenSpread(
   // The moments of [y; 1] have the determinant det(Σ)·mass^(r + 1), and a triangular map changes
   // that by the square of its diagonal's product.
   logs.push(-(r + 1) * Math.log(mass));
-  let lifted = pickRows(math, withOnes(math, centred), range(points.rows), roots);
+  let lifted = weightedRows(math, withOnes(math, centred), range(points.rows), roots);
   let moments = math.inner(lifted, lifted);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const T = whitening(math.approximate(moments));
     if (!T) return { radius: 0, loss: 1 };
     for (let k = 0; k <= r; k++) logs.push(-2 * Math.log(at(T, k, k)));
-    lifted = math.multiply(lifted, upperTriangle(T));
+    lifted = math.multiply(lifted, T);
     moments = math.inner(lifted, lifted);
     if (largest(defectsOf(math, math.approximate(moments))) < WHITE_ENOUGH * (r + 1)) break;
   }
@@ -99,9 +99,4 @@ function withOnes(math: Arithmetic<Interval>, A: Interval): Interval {
     appendColumn(zeros(A.rows, A.cols), new Float64Array(A.rows).fill(1)),
     1,
   );
-}
-
-function upperTriangle(T: Matrix): Matrix {
-  for (let i = 1; i < T.rows; i++) T.data.fill(0, i * T.cols, i * T.cols + i);
-  return T;
 }

@@ -7,7 +7,7 @@ import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
 import { type General, generalAddends, type InputSet } from "../../sets/operand.js";
 import type { CheckedSystem, SystemStage } from "../../sets/read-system.js";
 import { demand } from "../refusal.js";
-import { checkClaim, checkInterval, type StepClaim } from "./claim.js";
+import { checkStepClaim, checkInterval, type StepClaim } from "./claim.js";
 import { Dynamics } from "./dynamics.js";
 import { type Advance, type Flow, StateFlow } from "./flow.js";
 import { Joiner, type Lemmas } from "./join.js";
@@ -85,7 +85,7 @@ export class TubeChecker {
     demand(roundingShare >= 0 && roundingShare <= 0.5, "The share for rounding is out of range.");
     if (this.isInterval) return checkInterval(claim, outward(this.range()));
     const enclosure = this.ledger.enclosure(weights, 1 - roundingShare - 2 * UNIT);
-    await checkClaim(claim, enclosure, roundingShare, pace);
+    await checkStepClaim(claim, enclosure, roundingShare, pace);
   }
 
   async finish({ folds = [], drop = [], keep = 0 }: StepProof): Promise<void> {

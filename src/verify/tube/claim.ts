@@ -36,8 +36,8 @@ import {
   columnNorms,
   distances,
   gamma,
-  normBound,
-  roundUp,
+  lengthBound,
+  inflate,
   UNIT,
   widen,
 } from "./rounding.js";
@@ -49,7 +49,7 @@ const MISSED = "The ellipsoid is not proven to hold the reachable set.";
 export type StepClaim = PackedEllipsoid & { logVolume?: number };
 
 /** `roundingShare` is what the enclosure's axes have left over for its error. */
-export async function checkClaim(
+export async function checkStepClaim(
   claim: StepClaim,
   { center, axes, error }: StepEnclosure,
   roundingShare: number,
@@ -97,10 +97,10 @@ async function checkSolid(
 ): Promise<void> {
   const [A, b, K] = [claim.A!, claim.b!, center.length];
   const factor = Math.sqrt(K / roundingShare);
-  const semiAxes = error.map((size) => (size === 0 ? 0 : roundUp(factor * size)));
+  const semiAxes = error.map((size) => (size === 0 ? 0 : inflate(factor * size)));
   const Z = stackRows([axes, diagonalMatrix(semiAxes)]);
-  const terms = normBound(boxImage(A, columnNorms(Z)));
-  const room = 1 - roundUp(shiftOf(A, b, center) + gamma(K) * terms) - 4 * UNIT;
+  const terms = lengthBound(boxImage(A, columnNorms(Z)));
+  const room = 1 - inflate(shiftOf(A, b, center) + gamma(K) * terms) - 4 * UNIT;
   demand(room > 0 && exceedsGram(multipleOfIdentity(K, room), timesTranspose(Z, A)), MISSED);
   await pace.breathe();
   await checkSolidFields(claim, false, new Checker(pace.context));
@@ -129,12 +129,12 @@ async function checkFlat(
     "The reachable set is not proven to lie within the thickness of the flat ellipsoid.",
   );
 
-  if (claim.shape) checkFlatShape(claim.shape, axes, lengths);
+  if (claim.shape) checkStepShape(claim.shape, axes, lengths);
   await checkFlatSize(claim, new Checker(pace.context));
 }
 
 /** It must cover the axes, which a singular matrix in doubles would not, and add next to nothing. */
-function checkFlatShape(shape: Matrix, axes: Matrix, lengths: Box): void {
+function checkStepShape(shape: Matrix, axes: Matrix, lengths: Box): void {
   const K = axes.cols;
   const isClose = (difference: number, e: number): boolean =>
     Math.abs(difference) <= SHAPE_EXCESS * lengths[Math.floor(e / K)] * lengths[e % K];
@@ -172,7 +172,7 @@ function exceedsGram(S: Matrix, Z: Matrix): boolean {
   const { data } = difference;
   for (let e = 0; e < data.length; e++) data[e] = S.data[e] - data[e];
   for (let e = 0; e < data.length; e += K + 1) {
-    data[e] -= K * gamma(Z.rows + K + 6) * roundUp(Math.sqrt(S.data[e])) ** 2;
+    data[e] -= K * gamma(Z.rows + K + 6) * inflate(Math.sqrt(S.data[e])) ** 2;
   }
   return maxAbs(data) < Infinity && !data.includes(NaN) && cholesky(difference) !== undefined;
 }

@@ -26,8 +26,8 @@ import {
   columnSums,
   gamma,
   magnitudes,
-  normBound,
-  roundUp,
+  lengthBound,
+  inflate,
   UNIT,
   widen,
 } from "./rounding.js";
@@ -72,7 +72,7 @@ export class Cover {
   }
 }
 
-export function sumOf(sums: EllipsoidSum[]): EllipsoidSum {
+export function addSums(sums: EllipsoidSum[]): EllipsoidSum {
   let { center, error } = sums[0];
   for (const next of sums.slice(1)) {
     center = addVectors(center, next.center);
@@ -103,11 +103,11 @@ export function ofEllipsoid({ center, A, b, axes, thickness }: PackedEllipsoid):
   const root = cholesky(A);
   demand(root, "An ellipsoid of the proof has an A that is not positive definite.");
   const T = solveCholesky(root, identity(K));
-  const terms = normBound(multiply(absolute(A), absolute(T)).data);
+  const terms = lengthBound(multiply(absolute(A), absolute(T)).data);
   const isPlain = gamma(K) * terms < NOTABLE_LOSS;
   const product = isPlain ? multiply(A, T) : multiplyCompensated(A, T);
   const rounding = isPlain ? gamma(K) * terms : gamma(K) ** 2 * terms + gamma(2 * K);
-  const residual = roundUp(normBound(add(identity(K), product, -1).data) + rounding);
+  const residual = inflate(lengthBound(add(identity(K), product, -1).data) + rounding);
   demand(residual < 0.5, "An ellipsoid of the proof is too thin to be inverted.");
   const growth = (1 + shiftOf(A, b, center)) / (1 - residual) + gamma(8);
   const rows = scale(transpose(T), growth * (1 + gamma(4)));
@@ -118,5 +118,7 @@ export function ofEllipsoid({ center, A, b, axes, thickness }: PackedEllipsoid):
 /** At least ‖A·center + b‖. A compensated sum errs by u of itself and γ² of its terms. */
 export function shiftOf(A: Matrix, b: Float64Array, center: Float64Array): number {
   const terms = widen(boxImage(A, magnitudes(center)), magnitudes(b));
-  return roundUp(normBound(applyAffine(A, center, b)) + gamma(A.cols + 1) ** 2 * normBound(terms));
+  return inflate(
+    lengthBound(applyAffine(A, center, b)) + gamma(A.cols + 1) ** 2 * lengthBound(terms),
+  );
 }

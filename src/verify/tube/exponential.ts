@@ -9,7 +9,7 @@ import { LinearMap } from "../../linalg/linear-map.js";
 import { identity, largest, type Matrix, zeros } from "../../linalg/matrix.js";
 import { sparse } from "../../linalg/sparse.js";
 import { asMap, type UncertainMatrix, IntervalMap } from "./interval.js";
-import { absolute, type Box, gamma, roundUp, UNIT, widen } from "./rounding.js";
+import { absolute, type Box, gamma, inflate, UNIT, widen } from "./rounding.js";
 
 /** The terms that are left out add up to less than this share of an entry's natural size. */
 const NEGLIGIBLE = 1e-19;
@@ -59,7 +59,7 @@ async function series(X: LinearMap, degree: number, pace: Pace): Promise<Enclosu
   const middle = await horner(X, 1, degree, pace);
   const radius = await horner(new LinearMap(absolute(X.matrix)), 0, degree, pace);
   const rounding = gamma(X.depth + 4);
-  for (let e = 0; e < radius.data.length; e++) radius.data[e] = roundUp(rounding * radius.data[e]);
+  for (let e = 0; e < radius.data.length; e++) radius.data[e] = inflate(rounding * radius.data[e]);
   return { middle, radius };
 }
 
@@ -93,8 +93,8 @@ async function chooseStep(
     let weights: Box = ones;
     for (let round = 0; round < BALANCING_ROUNDS; round++) {
       await pace.breathe();
-      const image = rates.image(weights).map((value) => roundUp(value * roundUp(h)));
-      const norm = roundUp(largest(image.map((value, k) => value / weights[k])));
+      const image = rates.image(weights).map((value) => inflate(value * inflate(h)));
+      const norm = inflate(largest(image.map((value, k) => value / weights[k])));
       if (norm <= 1 && weights.every((weight) => weight < LARGEST_WEIGHT))
         return { doublings, weights, norm };
       weights = widen(ones, image, HEADROOM);
@@ -106,7 +106,7 @@ async function chooseStep(
 /** At least Σ normʲ/(j + 1)! over j > degree, whose terms fall by more than half each. */
 function tailOf(degree: number, norm: number): number {
   let tail = 2;
-  for (let j = 1; j <= degree + 1; j++) tail = roundUp((tail * norm) / (j + 1));
+  for (let j = 1; j <= degree + 1; j++) tail = inflate((tail * norm) / (j + 1));
   return tail;
 }
 
@@ -144,8 +144,8 @@ async function addRemainder(
       }
     }
     for (const k of acting) {
-      const ratio = roundUp(weights[i] / weights[k]);
-      radius.data[i * K + k] = roundUp(radius.data[i * K + k] + tail * ratio);
+      const ratio = inflate(weights[i] / weights[k]);
+      radius.data[i * K + k] = inflate(radius.data[i * K + k] + tail * ratio);
     }
   }
 }
@@ -155,12 +155,12 @@ function scaled({ middle, radius }: Enclosure, factor: number): Enclosure {
     middle: zeros(middle.rows, middle.cols),
     radius: zeros(middle.rows, middle.cols),
   };
-  const size = roundUp(factor);
+  const size = inflate(factor);
   for (let e = 0; e < middle.data.length; e++) {
     const value = middle.data[e];
     if (value === 0 && radius.data[e] === 0) continue;
     result.middle.data[e] = factor * value;
-    result.radius.data[e] = roundUp(size * (radius.data[e] + 2 * UNIT * roundUp(Math.abs(value))));
+    result.radius.data[e] = inflate(size * (radius.data[e] + 2 * UNIT * inflate(Math.abs(value))));
   }
   return result;
 }
@@ -170,7 +170,7 @@ function addIdentity(X: Enclosure): Enclosure {
   const { middle, radius } = X;
   for (let e = 0; e < middle.data.length; e += middle.cols + 1) {
     middle.data[e] += 1;
-    radius.data[e] = roundUp(radius.data[e] + UNIT * Math.abs(middle.data[e]));
+    radius.data[e] = inflate(radius.data[e] + UNIT * Math.abs(middle.data[e]));
   }
   return X;
 }
@@ -180,8 +180,8 @@ function added(X: Enclosure, Y: Enclosure): Enclosure {
   const { middle, radius } = Y;
   for (let e = 0; e < middle.data.length; e++) {
     middle.data[e] += X.middle.data[e];
-    const rounding = UNIT * roundUp(Math.abs(middle.data[e]));
-    radius.data[e] = roundUp(radius.data[e] + X.radius.data[e] + rounding);
+    const rounding = UNIT * inflate(Math.abs(middle.data[e]));
+    radius.data[e] = inflate(radius.data[e] + X.radius.data[e] + rounding);
   }
   return Y;
 }

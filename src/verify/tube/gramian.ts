@@ -5,7 +5,7 @@
 import type { Pace } from "../../core/pace.js";
 import { type Matrix, transpose, zeros } from "../../linalg/matrix.js";
 import type { IntervalMap } from "./interval.js";
-import { type Box, gamma, roundUp, UNIT } from "./rounding.js";
+import { type Box, gamma, inflate, UNIT } from "./rounding.js";
 
 /** A symmetric matrix that exceeds the true G in the semidefinite order. */
 export class Gramian {
@@ -15,14 +15,14 @@ export class Gramian {
   static ofBox(box: Box, weight = 1): Gramian {
     const count = box.reduce((total, size) => total + (size === 0 ? 0 : 1), 0);
     const G = zeros(box.length, box.length);
-    box.forEach((size, k) => (G.data[k * (box.length + 1)] = weight * count * roundUp(size) ** 2));
+    box.forEach((size, k) => (G.data[k * (box.length + 1)] = weight * count * inflate(size) ** 2));
     return new Gramian(G);
   }
 
   /** Holds a sum of `count` of its boxes. */
   box(count = 1): Box {
     const { rows, data } = this.G;
-    return new Float64Array(rows).map((_, k) => roundUp(Math.sqrt(count * data[k * (rows + 1)])));
+    return new Float64Array(rows).map((_, k) => inflate(Math.sqrt(count * data[k * (rows + 1)])));
   }
 
   /**

@@ -1,7 +1,7 @@
 import type { Pace } from "../../core/pace.js";
 import { LinearMap } from "../../linalg/linear-map.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import { absolute, type Box, gamma, magnitudes, roundUp, widen } from "./rounding.js";
+import { absolute, type Box, gamma, magnitudes, inflate, widen } from "./rounding.js";
 
 /** An unknown matrix, whose entries are within `radius` of those of `middle`. */
 export class IntervalMap {
@@ -45,7 +45,7 @@ export class IntervalMap {
     if (!this.radius) return { middle, radius: absolute(own) };
     const inherited = await this.radius.paced("pull", spread(X, 1), pace);
     const { data } = own;
-    for (let e = 0; e < data.length; e++) data[e] = roundUp(data[e] + inherited.data[e]);
+    for (let e = 0; e < data.length; e++) data[e] = inflate(data[e] + inherited.data[e]);
     return { middle, radius: own };
   }
 
@@ -67,7 +67,7 @@ export function asMap({ middle, radius }: UncertainMatrix): IntervalMap {
 function spread({ middle, radius }: UncertainMatrix, factor: number): Matrix {
   const data = new Float64Array(middle.data.length);
   for (let e = 0; e < data.length; e++) {
-    data[e] = roundUp(factor * roundUp(Math.abs(middle.data[e])) + (radius ? radius.data[e] : 0));
+    data[e] = inflate(factor * inflate(Math.abs(middle.data[e])) + (radius ? radius.data[e] : 0));
   }
   return { ...middle, data };
 }

@@ -26,7 +26,7 @@ import {
   columnSums,
   gamma,
   magnitudes,
-  normBound,
+  lengthBound,
   UNIT,
   widen,
 } from "./rounding.js";
@@ -121,7 +121,7 @@ export class Ledger {
       "A fold's mix does not fit its summands.",
     );
     const W = fromRows(mix, axes.rows);
-    const skew = normBound(add(timesTranspose(W), identity(W.rows), -1).data);
+    const skew = lengthBound(add(timesTranspose(W), identity(W.rows), -1).data);
     demand(skew < 1 / (W.rows + 1), "A fold's mix is not orthonormal.");
     // ‖W‖² ≤ 1 + ‖WWᵀ − I‖. The rows' squared lengths, which bound the products' terms, add up to less than rows + 1.
     const stretch = 1 + (skew + gamma(W.cols) * (W.rows + 1)) / 2 + gamma(4);

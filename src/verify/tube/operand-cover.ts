@@ -6,7 +6,7 @@ import { multiply } from "../../linalg/lapack.js";
 import { type Matrix, row } from "../../linalg/matrix.js";
 import { soleBody } from "../../sets/normal-form.js";
 import type { General, InputSet } from "../../sets/operand.js";
-import { Cover, ofEllipsoid, ofSegments, sumOf } from "./cover.js";
+import { Cover, ofEllipsoid, ofSegments, addSums } from "./cover.js";
 import { addRanges, type Ranges, rangeOfPoints, rangeOfSum, unite } from "./range.js";
 import { boxImage, gamma, widen } from "./rounding.js";
 import { BodySupport } from "./support.js";
@@ -37,7 +37,7 @@ export class OperandCover {
       return { maps: addend.maps, covers, exactRange };
     });
     const each = this.addends.map(({ covers }) => covers.at(-1)!);
-    this.cover = each.length === 1 ? each[0] : new Cover(sumOf(each.map(({ sum }) => sum)));
+    this.cover = each.length === 1 ? each[0] : new Cover(addSums(each.map(({ sum }) => sum)));
   }
 
   /** Of each row of `directions` times a point of the set. */

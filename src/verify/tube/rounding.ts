@@ -1,7 +1,7 @@
 // Upper bounds, computed in doubles, on sizes and on rounding errors.
 //
 // A sum of n products, taken in any order, errs by at most γₙ times the sum of their magnitudes. A
-// bound is a sum of nonnegative products, so `roundUp` covers its own rounding. Every bound is zero
+// bound is a sum of nonnegative products, so `inflate` covers its own rounding. Every bound is zero
 // or at least TINY. So no product of two bounds underflows, γ times such a product exceeds whatever
 // underflow costs the number that it bounds, and what is exactly zero is known to be.
 
@@ -21,13 +21,13 @@ export function gamma(terms: number): number {
 }
 
 /** NaN stays NaN, and fails every comparison that a proof needs. */
-export function roundUp(bound: number): number {
+export function inflate(bound: number): number {
   return bound === 0 ? 0 : Math.max(SAFETY * bound, TINY);
 }
 
 export function magnitudes(values: Float64Array): Box {
   const result = new Float64Array(values.length);
-  for (let k = 0; k < values.length; k++) result[k] = roundUp(Math.abs(values[k]));
+  for (let k = 0; k < values.length; k++) result[k] = inflate(Math.abs(values[k]));
   return result;
 }
 
@@ -55,7 +55,7 @@ export function boxImage({ rows, cols, data }: Matrix, box: Box): Box {
       const size = Math.abs(data[i * cols + j]);
       total += (size > 0 && size < TINY ? TINY : size) * box[j];
     }
-    result[i] = roundUp(total);
+    result[i] = inflate(total);
   }
   return result;
 }
@@ -81,7 +81,7 @@ export function columnNorms({ rows, cols, data }: Matrix): Box {
   return magnitudes(squares.map(Math.sqrt));
 }
 
-export function normBound(values: Float64Array): number {
+export function lengthBound(values: Float64Array): number {
   return columnNorms({ rows: values.length, cols: 1, data: values })[0];
 }
 

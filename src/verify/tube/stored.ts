@@ -60,7 +60,7 @@ export function readStepProof(value: unknown, place: string): StepProof {
   };
 }
 
-export function readClaim(value: unknown, place: string): StepClaim {
+export function readStepClaim(value: unknown, place: string): StepClaim {
   const { logVolume, A, b, axes, thickness } = readObject(value, place);
   const packed = readPacked(value, place);
   // A reader takes whichever form is there, so a form that is not checked must not be.

@@ -9,7 +9,7 @@ import { addVectors, apply, applyTransposed, dot, norm, range, row } from "../..
 import { dense } from "../../linalg/sparse.js";
 import type { Ball, Body, Rows } from "../../sets/normal-form.js";
 import type { Cover } from "./cover.js";
-import { boxImage, gamma, magnitudes, normBound, roundUp, widen } from "./rounding.js";
+import { boxImage, gamma, magnitudes, lengthBound, inflate, widen } from "./rounding.js";
 
 /** A halfspace that is missed by less than this share of the box's width counts as met. */
 const MET = 1e-12;
@@ -61,13 +61,13 @@ export class BodySupport {
       const weight = multiplier / halfspace.span;
       residual = addVectors(residual, halfspace.normal, -weight);
       value += weight * halfspace.side;
-      const sizes = roundUp(Math.abs(halfspace.side) + dot(magnitudes(halfspace.normal), extent));
-      terms += roundUp(weight) * sizes;
+      const sizes = inflate(Math.abs(halfspace.side) + dot(magnitudes(halfspace.normal), extent));
+      terms += inflate(weight) * sizes;
     }
     value += dot(residual, sum.center) + dot(magnitudes(residual), width);
     // Another machine may stop at another basis, so the error has room for the tolerance too.
     const stopping = (this.body.balls.length > 0 ? MET_BY_TANGENT : MET) * size;
-    return { value, error: roundUp(gamma(4 * direction.length + 8) * terms + stopping) };
+    return { value, error: inflate(gamma(4 * direction.length + 8) * terms + stopping) };
   }
 
   /** Halfspaces are scaled to a span of 1 here, and so are the sides of the box. */
@@ -113,17 +113,17 @@ export class BodySupport {
     const sizes = magnitudes(normal);
     let [reach, terms] = [norm(z) - dot(z, q), dot(sizes, magnitudes(center))];
     if (shape) {
-      const doubt = roundUp(rounding * dot(sizes, boxImage(shape, sizes)));
+      const doubt = inflate(rounding * dot(sizes, boxImage(shape, sizes)));
       reach = Math.sqrt(Math.max(0, dot(normal, apply(shape, normal))) + doubt);
       terms += reach;
     } else if (axes) {
       reach = norm(apply(axes, normal));
-      terms += normBound(boxImage(axes, sizes));
+      terms += lengthBound(boxImage(axes, sizes));
     } else {
       const offsets = widen(this.cover.extent, magnitudes(center));
-      terms += normBound(z) + dot(magnitudes(z), widen(boxImage(Q, offsets), magnitudes(q)));
+      terms += lengthBound(z) + dot(magnitudes(z), widen(boxImage(Q, offsets), magnitudes(q)));
     }
-    return this.halfspace(normal, dot(normal, center) + reach + roundUp(rounding * terms));
+    return this.halfspace(normal, dot(normal, center) + reach + inflate(rounding * terms));
   }
 
   private halfspacesOf({ S, t }: Rows, sign: number): Halfspace[] {

@@ -8,7 +8,13 @@ import { type CheckedSystem, readSystem } from "../../sets/read-system.js";
 import { provesNothing, type Verdict } from "../check.js";
 import { demand, Refusal } from "../refusal.js";
 import { TubeChecker } from "./checker.js";
-import { type CheckResult, readBounds, readClaim, readStepProof, StoredLemmas } from "./stored.js";
+import {
+  type CheckResult,
+  readBounds,
+  readStepClaim,
+  readStepProof,
+  StoredLemmas,
+} from "./stored.js";
 
 /** A result of `reach`, which may have been read back from JSON. */
 export interface StoredTube {
@@ -85,7 +91,7 @@ async function followProof(
       for (const join of proof.joins ?? []) await checker.join(join);
       const k = step - 1;
       if (step > 0)
-        await checker.checkEllipsoid(readClaim(ellipsoids[k], `ellipsoids[${k}]`), proof);
+        await checker.checkEllipsoid(readStepClaim(ellipsoids[k], `ellipsoids[${k}]`), proof);
       if (step > 0 && system.output) {
         checker.checkBounds(readBounds(bounds[k], `bounds[${k}]`, system.output.rows));
       }

@@ -9,7 +9,8 @@ import {
 import type { Cloud, Piece, Summand } from "../../sets/normal-form.js";
 import type { Arithmetic, Sized } from "../arithmetic.js";
 import type { Checker } from "../checker.js";
-import { DOUBLE_DOUBLES, rowNormBounds } from "../interval.js";
+import { DOUBLE_DOUBLES } from "../floating-point.js";
+import { rowNormBounds } from "../interval.js";
 import { demandProven, Shortfall } from "../refusal.js";
 import type { Target } from "../system.js";
 import { boundSums } from "./sums.js";

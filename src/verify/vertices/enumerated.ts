@@ -4,7 +4,8 @@
 import { multiply, solveLower, symmetricEigen, transposeTimes } from "../../linalg/lapack.js";
 import { identity, largest, type Matrix, scale, submatrix } from "../../linalg/matrix.js";
 import type { Enumerated } from "../../solvers/kernels/vertices.js";
-import { DOUBLE_DOUBLES as math, type Interval, roundUp } from "../interval.js";
+import { DOUBLE_DOUBLES as math } from "../floating-point.js";
+import { type Interval, roundUp } from "../interval.js";
 import { sizeWithin, stretched, stretchOf } from "./polytope.js";
 
 /** Covers the error of a computed eigenvalue, and what a proof of definiteness needs to spare. */

@@ -1,15 +1,16 @@
 // From a polytope whose rows are known to within a radius to the kernel's vertices, and back.
 
 import { LoewnerError } from "../../core/errors.js";
-import { at, type Matrix, range, submatrix, tabulate } from "../../linalg/matrix.js";
+import { at, type Matrix, range, tabulate } from "../../linalg/matrix.js";
 import { type Enumeration, listVertices, reachOfVertices } from "../../solvers/kernels/vertices.js";
 import type { Checker } from "../checker.js";
+import { DOUBLE_DOUBLES } from "../floating-point.js";
 import {
-  DOUBLE_DOUBLES,
+  columnsOf,
   errorBounds,
   type Interval,
+  lastColumn,
   normBound,
-  rearrange,
   roundUp,
 } from "../interval.js";
 import { demand } from "../refusal.js";
@@ -89,14 +90,6 @@ export function sizeWithin(map: Interval, extent: number): number {
   return roundUp(slope * Math.sqrt(K) * extent + normBound(lastColumn(map)), 4);
 }
 
-export function columnsOf(A: Interval, left: number, count: number): Interval {
-  return rearrange(A, (part) => submatrix(part, 0, left, part.rows, count));
-}
-
-export function lastColumn(A: Interval): Interval {
-  return columnsOf(A, A.cols - 1, 1);
-}
-
 /** The rows that are slack at the origin, as S v ≤ 1. Leaving out the others is safe. */
 function kernelRows(slacks: Interval): { kept: Interval; S: Matrix } {
   const K = slacks.cols - 1;
@@ -112,7 +105,7 @@ function kernelRows(slacks: Interval): { kept: Interval; S: Matrix } {
 async function demandComplete({ complete, failed }: Enumeration, checker: Checker): Promise<void> {
   if (complete) return;
   demand(!failed, ENDLESS);
-  await checker.pause();
+  await checker.breathe();
   throw new LoewnerError(
     "TOO_LARGE",
     "The polytope has more vertices than memory allows to check.",

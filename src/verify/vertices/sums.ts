@@ -15,7 +15,8 @@ import {
   transpose,
 } from "../../linalg/matrix.js";
 import type { Checker } from "../checker.js";
-import { DOUBLE_DOUBLES, errorBounds, type Interval, normBound, roundUp } from "../interval.js";
+import { DOUBLE_DOUBLES } from "../floating-point.js";
+import { errorBounds, type Interval, normBound, roundUp } from "../interval.js";
 
 export interface MappedPoints {
   points: Matrix;
@@ -78,7 +79,7 @@ export async function boundSums(
         });
         if (doubtful.length >= MOST_RECHECKED_AT_ONCE) await recheck(doubtful.splice(0));
       }
-      if (offset % LEAST_STRIP_ROWS === 0) await checker.pause();
+      if (offset % LEAST_STRIP_ROWS === 0) await checker.breathe();
     }
   }
   if (doubtful.length > 0) await recheck!(doubtful);

@@ -5,19 +5,13 @@ import { offsetCount } from "../../sets/normal-form.js";
 import type { Enumerated } from "../../solvers/kernels/vertices.js";
 import type { Sized } from "../arithmetic.js";
 import type { Checker } from "../checker.js";
+import { DOUBLES } from "../floating-point.js";
 import { slacksInFrame } from "../hull/frame.js";
-import { DOUBLES, errorBounds, type Interval, normBound } from "../interval.js";
+import { columnsOf, errorBounds, type Interval, lastColumn, normBound } from "../interval.js";
 import { demandProven, Shortfall } from "../refusal.js";
 import type { FramedBody, System } from "../system.js";
 import { reachOfEnumerated } from "./enumerated.js";
-import {
-  columnsOf,
-  lastColumn,
-  type Outline,
-  outlineOf,
-  reachOfPolytope,
-  stretched,
-} from "./polytope.js";
+import { type Outline, outlineOf, reachOfPolytope, stretched } from "./polytope.js";
 import { boundSums } from "./sums.js";
 
 /** A larger error in the map could use up an answer's margin, and more precision is cheap. */

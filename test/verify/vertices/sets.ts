@@ -2,7 +2,7 @@
 
 import fc from "fast-check";
 import { createRandom } from "../../../src/core/random.js";
-import { logVolumeOf } from "../../../src/ellipsoid/to-doubles.js";
+import { logVolumeOf } from "../../../src/ellipsoid/packed.js";
 import { dot } from "../../support/sets.js";
 
 export const runs = (usual: number) => ({

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createRandom } from "../../../src/core/random.js";
-import { logVolumeOf } from "../../../src/ellipsoid/to-doubles.js";
+import { logVolumeOf } from "../../../src/ellipsoid/packed.js";
 import { enclose, verify } from "../../../src/index.js";
 import { expectProven, stored } from "../../support/sets.js";
 import { fixture } from "./fixture.js";

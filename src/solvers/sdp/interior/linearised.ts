@@ -9,7 +9,7 @@ import {
   symmetricEigen,
 } from "../../../linalg/lapack.js";
 import { identity, type Matrix, scaleRows, symmetrise } from "../../../linalg/matrix.js";
-import type { Rows } from "../../../linalg/affine-rows.js";
+import type { AffineRows } from "../../../linalg/affine-rows.js";
 import type { Tile } from "./tiles.js";
 
 /** With more nonzeros than this, BLAS is quicker than skipping the zeros. */
@@ -47,7 +47,7 @@ function entriesOf({ order, offset, length }: Tile, flat: Float64Array): Matrix 
 
 /** result = AᵀB, where entry (p, j) of B is at p·down + j·across. */
 function timesTransposed(
-  { count, start, column, value }: Rows,
+  { count, start, column, value }: AffineRows,
   B: Float64Array,
   down: number,
   across: number,

@@ -2,7 +2,7 @@
 
 import { requireMemory } from "../../../core/limits.js";
 import { type Matrix, range, sum, zeros } from "../../../linalg/matrix.js";
-import { buildRows, type Rows } from "../../../linalg/affine-rows.js";
+import { buildRows, type AffineRows } from "../../../linalg/affine-rows.js";
 import type { BlockSdp } from "../block-sdp.js";
 
 /** X and Z are flat arrays, in which a tile has `length` numbers from `offset` on. */
@@ -17,7 +17,7 @@ export interface Tile {
   cols: Int32Array;
   A: Matrix;
   /** The nonzeros of `A`. */
-  sparse: Rows;
+  sparse: AffineRows;
   /** The variable of each nonzero. */
   sources: Int32Array;
   /** Room for the steps towards its term of the Schur complement, which spares the collector. */
