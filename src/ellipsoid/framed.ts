@@ -45,10 +45,10 @@ export function ellipsoidOf({ level, center, root }: Square): FrameEllipsoid {
   return { center, factor: scale(factor, Math.sqrt(level)) };
 }
 
-/** The geometric mean of the semi-axes. */
+/** The geometric mean of the semi-axes. NaN for a broken factor, which must win no comparison. */
 export function radiusOf({ factor }: FrameEllipsoid): number {
   const root = cholesky(timesTranspose(factor));
-  return root ? Math.exp(logDetCholesky(root) / (2 * root.rows)) : 0;
+  return root ? Math.exp(logDetCholesky(root) / (2 * root.rows)) : NaN;
 }
 
 /** The same ellipsoid with a lower triangular factor. */

@@ -8,6 +8,7 @@ import {
   type Matrix,
   norm,
   range,
+  rowNorms,
   scale,
   scaleColumns,
   scaleRows,
@@ -15,8 +16,8 @@ import {
 } from "./matrix.js";
 import { RowSpace } from "./row-space.js";
 
-/** With smaller pivots a Gram matrix no longer tells thin from flat. */
-const SMALLEST_PIVOT = 1e-5;
+/** If whitening magnifies a coordinate more, a Gram matrix no longer tells thin from flat. */
+const LARGEST_GROWTH = 1e5;
 
 /** Units stay between this and its reciprocal, which leaves their sums room below overflow. */
 const SMALLEST_UNIT = 1e-280;
@@ -68,7 +69,10 @@ function meanOuterProduct(vectors: Matrix): Matrix {
 /** The Cholesky factor of a Gram matrix that is plainly of full rank. */
 function safeRoot(gram: Matrix, flat: number): Matrix | undefined {
   const root = cholesky(gram);
-  const isSafe = (k: number): boolean =>
-    at(root!, k, k) > Math.max(SMALLEST_PIVOT * Math.sqrt(at(gram, k, k)), 1e3 * flat);
-  return root && range(root.rows).every(isSafe) ? root : undefined;
+  if (!root) return undefined;
+  const lengths = range(root.rows).map((k) => Math.sqrt(at(gram, k, k)));
+  // Small pivots compound, so that rounding can pass for a later one. The inverse's rows show it.
+  const growths = rowNorms(solveLower(root, diagonalMatrix(lengths)));
+  const isSafe = (k: number): boolean => growths[k] < LARGEST_GROWTH && at(root, k, k) > 1e3 * flat;
+  return range(root.rows).every(isSafe) ? root : undefined;
 }
