@@ -12,13 +12,14 @@ import { dot, type Matrix, zeros } from "../linalg/matrix.js";
 import type { FrameBall } from "./region.js";
 
 /** r, by which a weight of τ² − ‖η‖² is divided to give one of 1 − ‖y‖². */
-export function roomOf({ q }: Pick<FrameBall, "q">): number {
-  return 1 - dot(q, q);
+export function roomOf({ q, room }: FrameBall): number {
+  return room ?? 1 - dot(q, q);
 }
 
 /** The rows τ, η₁, η₂, … for z = [v; 1]. */
-export function boost({ Q, q }: FrameBall): Matrix {
-  const room = roomOf({ q });
+export function boost(ball: FrameBall): Matrix {
+  const { Q, q } = ball;
+  const room = roomOf(ball);
   const root = Math.sqrt(room);
   const width = Q.cols + 1;
   const result = zeros(Q.rows + 1, width);
@@ -37,10 +38,11 @@ export function boost({ Q, q }: FrameBall): Matrix {
 
 /** κ + αᵀy = w₀τ + w₁η₁ + …. The boost keeps the cone, so ‖α‖ ≤ κ if the weights lie in it. */
 export function unboost(
-  { q }: Pick<FrameBall, "q">,
+  ball: FrameBall,
   weights: Float64Array,
 ): { kappa: number; alpha: number[] } {
-  const room = roomOf({ q });
+  const { q } = ball;
+  const room = roomOf(ball);
   const root = Math.sqrt(room);
   const rest = weights.subarray(1);
   const along = dot(q, rest);

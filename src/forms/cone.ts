@@ -24,7 +24,7 @@ import {
   symmetrise,
   zeros,
 } from "../linalg/matrix.js";
-import type { Region } from "./region.js";
+import type { FrameBall, Region } from "./region.js";
 import { completeSquare } from "../ellipsoid/framed.js";
 import { scaleTerms } from "./terms.js";
 
@@ -39,6 +39,8 @@ export interface Cone {
   rows: Matrix;
   /** Ball i times z is yᵢ, with ‖yᵢ‖ ≤ 1. */
   balls: Matrix[];
+  /** Of each ball, as in `FrameBall`. */
+  rooms: FrameBall["room"][];
   /** Positive weights under which the rows' normals cancel, or leave only what the balls bound. */
   balance: number[];
 }
@@ -68,6 +70,7 @@ export function coneOf(bodies: readonly Region[]): Cone {
       size,
     ),
     balls: embedded.flatMap(({ balls }) => balls),
+    rooms: bodies.flatMap(({ balls }) => balls.map(({ room }) => room)),
     balance: embedded.flatMap(({ balance }) => balance),
   };
 }
@@ -104,9 +107,11 @@ export function supportRow(ball: Matrix, kappa: number, alpha: ArrayLike<number>
   return result;
 }
 
-/** 1 − ‖y‖² */
-export function ballForm(ball: Matrix): Matrix {
-  return add(constantForm(ball.cols), transposeTimes(ball), -1);
+/** 1 − ‖y‖². `room` is its value at v = 0, where that is known better than the rows give it. */
+export function ballForm(ball: Matrix, room?: number): Matrix {
+  const form = add(constantForm(ball.cols), transposeTimes(ball), -1);
+  if (room !== undefined) form.data[form.data.length - 1] = room;
+  return form;
 }
 
 export function formOf(cone: Cone, terms: readonly Term[]): Matrix {
@@ -114,7 +119,7 @@ export function formOf(cone: Cone, terms: readonly Term[]): Matrix {
   return terms.reduce((total, term) => add(total, termForm(cone, term)), nothing);
 }
 
-function termForm({ size, rows, balls }: Cone, term: Term): Matrix {
+function termForm({ size, rows, balls, rooms }: Cone, term: Term): Matrix {
   const combine = (indices: number[], weights: number[]): Float64Array =>
     applyTransposed(selectRows(rows, indices), weights);
   const square = (x: Float64Array): Matrix => productForm(x, x);
@@ -136,7 +141,7 @@ function termForm({ size, rows, balls }: Cone, term: Term): Matrix {
       return productForm(combine(term.rows, term.weights), row(constantForm(size), size - 1));
     case "ellipsoids":
       return term.weights.reduce(
-        (total, w, i) => add(total, ballForm(balls[i]), w),
+        (total, w, i) => add(total, ballForm(balls[i], rooms[i]), w),
         zeros(size, size),
       );
     case "product":
@@ -176,7 +181,7 @@ function termsWithProducts({ balls, balance }: Cone, room: number[]): Term[] {
 export function startTerms(cone: Cone): Term[] {
   if (cone.size === 1) return [];
   const rows = range(cone.balance.length);
-  const room = cone.balls.map((ball) => ballForm(ball).data[cone.size ** 2 - 1]);
+  const room = cone.balls.map((ball, i) => ballForm(ball, cone.rooms[i]).data[cone.size ** 2 - 1]);
   if (rows.length > 0 && room.some((r) => r < THIN_ROOM)) {
     const terms = termsWithProducts(cone, room);
     const square = completeSquare(formOf(cone, terms));

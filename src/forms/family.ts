@@ -72,9 +72,10 @@ export class Family {
     private readonly fixed: readonly Term[] = [],
   ) {
     const last = cone.size - 1;
-    this.centred = cone.balls.map((ball) => ({
+    this.centred = cone.balls.map((ball, i) => ({
       Q: submatrix(ball, 0, 0, ball.rows, last),
       q: column(ball, last),
+      room: cone.rooms[i],
     }));
     this.boosted = this.centred.map(boost);
     const J = cone.rows.rows;
@@ -101,10 +102,12 @@ export class Family {
 
   /** Changes nothing. Violations that `negligible` more mass would mend are not listed. */
   inspect(Y: Matrix, negligible: number): Prices {
-    const { size, rows } = this.cone;
+    const { size, rows, rooms } = this.cone;
     const moments = multiply(rows, Y);
     const ofBalls = largest(
-      this.cone.balls.map((ball, i) => -dot(ballForm(ball).data, Y.data) / roomOf(this.centred[i])),
+      this.cone.balls.map(
+        (ball, i) => -dot(ballForm(ball, rooms[i]).data, Y.data) / roomOf(this.centred[i]),
+      ),
       0,
     );
     if (this.kind === "linear") {
@@ -141,17 +144,22 @@ export class Family {
 
   /** The variables, with the forms written for coordinates z = scaling·z′. */
   addTo(model: Model, scaling: Matrix): Combination {
-    const { size } = this.cone;
+    const { size, rooms } = this.cone;
     const rows = multiply(this.cone.rows, scaling);
     const balls = this.boosted.map((ball) => multiply(ball, scaling));
     const one = row(constantForm(size), size - 1);
     const linear = this.kind === "linear" ? range(rows.rows) : [];
     const fixed = this.fixed.length ? [formOf(this.cone, this.fixed)] : [];
+    const scaled = (form: Matrix): Matrix => transposeTimes(scaling, multiply(form, scaling));
     const forms = [
       ...this.pairs.map(([i, j]) => productForm(row(rows, i), row(rows, j))),
       ...linear.map((j) => productForm(row(rows, j), one)),
-      ...this.cone.balls.map((ball) => ballForm(multiply(ball, scaling))),
-      ...fixed.map((form) => transposeTimes(scaling, multiply(form, scaling))),
+      ...this.cone.balls.map((ball, i) =>
+        rooms[i] === undefined
+          ? ballForm(multiply(ball, scaling))
+          : scaled(ballForm(ball, rooms[i])),
+      ),
+      ...fixed.map(scaled),
     ];
     // Forms of one size keep the solver's Schur matrix well scaled.
     const sizes = forms.map((form) => norm(form.data));

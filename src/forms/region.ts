@@ -6,6 +6,8 @@ import type { Matrix } from "../linalg/matrix.js";
 export interface FrameBall {
   Q: Matrix;
   q: Float64Array;
+  /** 1 − ‖q‖² as it was before q was rounded, where that makes a difference. */
+  room?: number;
 }
 
 /** rows·v ≤ 1 and the balls. */

@@ -1,4 +1,5 @@
 import type { Context } from "../core/context.js";
+import { roomOf } from "../forms/boost.js";
 import {
   addVectors,
   applyMagnitudes,
@@ -88,7 +89,9 @@ async function withBalls(body: Body, frame: HullFrame, context: Context): Promis
     ? { ...frame, ...roundedFrame(L), ...rowsInWideFrame(pickRows(body.inequalities, rowIndex), L) }
     : { ...frame, ...rowsInFrame(body.inequalities, frame) };
   const balls = body.balls.map((ball) => ballInFrame(ball, framed));
-  const inside = framed.slacks.every((slack) => slack > 0) && balls.every(({ q }) => norm(q) < 1);
+  const inside =
+    framed.slacks.every((slack) => slack > 0) &&
+    balls.every((ball) => norm(ball.q) < 1 && roomOf(ball) > 0);
   if (!inside) throw tooThinError(body);
   return { source: body, ...framed, balls };
 }

@@ -2,7 +2,10 @@ import { applyAffine, multiplyAccurately } from "../linalg/lapack.js";
 import {
   addVectors,
   asColumn,
+  asRow,
   column,
+  dot,
+  joinColumns,
   type Matrix,
   scale,
   scaleRows,
@@ -13,6 +16,9 @@ import { dense } from "../linalg/sparse.js";
 import { frameSlacks, type WideMatrix } from "../linalg/wide.js";
 import { type Ball, pickRows, type Rows, type SparseRows } from "../sets/normal-form.js";
 import type { FrameBall } from "../forms/region.js";
+
+/** With less room in a ball than this, rounding q would cost the room more than five of its digits. */
+const DELICATE_ROOM = 1e-5;
 
 /** x = origin + basis·v */
 export interface Frame {
@@ -47,6 +53,16 @@ export function slacksAt(system: SparseRows, x: Float64Array): Float64Array {
   return frameSlacks(system, { high: asColumn(x), low: zeros(x.length, 1) }).mid.data;
 }
 
-export function ballInFrame({ Q, q, center }: Ball, { origin, basis }: Frame): FrameBall {
-  return { Q: multiplyAccurately(Q, basis), q: applyAffine(Q, addVectors(origin, center, -1), q) };
+export function ballInFrame(ball: Ball, { origin, basis }: Frame): FrameBall {
+  const Q = multiplyAccurately(ball.Q, basis);
+  const q = applyAffine(ball.Q, addVectors(origin, ball.center, -1), ball.q);
+  return 1 - dot(q, q) < DELICATE_ROOM ? { Q, q, room: roomAt(ball, origin, q) } : { Q, q };
+}
+
+/** 1 − ‖y‖² at x, where y = high + low and `high` is y in doubles: 1 − high·high − 2·high·low. */
+function roomAt({ Q, q, center }: Ball, x: Float64Array, high: Float64Array): number {
+  const terms = joinColumns([Q, scale(Q, -1), asColumn(q)]);
+  const minusHigh = high.map((value) => -value);
+  const low = applyAffine(terms, Float64Array.from([...x, ...center, 1]), minusHigh);
+  return applyAffine(asRow(high), minusHigh, Float64Array.of(1))[0] - 2 * dot(high, low);
 }

@@ -13,7 +13,6 @@
 //     τ = Σ ρⱼsⱼ(d) ≥ Σ ‖Λⱼ‖‖BᵀSⱼ‖ ≥ tr T B ≥ K·|det T|^(1/K)·|det B|^(1/K).
 
 import type { Tangent, Term } from "../../certificate/proof.js";
-import { roomOf } from "../../forms/boost.js";
 import { coneOf, formOf, startTerms, withTangents } from "../../forms/cone.js";
 import {
   completeSquare,
@@ -108,7 +107,7 @@ async function byKernel(body: Region, { tolerance }: Settings, context: Context)
  * scaled in a thin cap or lens, where the room is tiny.
  */
 function perRoom({ Q, q }: FrameBall): { room: number; slope: Matrix; root: Matrix } {
-  const room = roomOf({ q });
+  const room = 1 - dot(q, q);
   return {
     room,
     slope: scale(multiply(asRow(q), Q), 1 / room),

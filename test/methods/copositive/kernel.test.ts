@@ -103,8 +103,20 @@ test("a flat image of a thin cap stays near its hull", async () => {
   await expectProven(set, result, [false]);
 });
 
-test("a lens of width 2e-10 is solved as far as doubles can say", async () => {
-  const result = await enclose(fixture("lens"), kernel);
-  expect(result.gap).toBeLessThan(3e-6);
+test.each(["newton", "csdp"])("a lens of width 2e-10 is optimal on %s", async (solver) => {
+  const result = await enclose(fixture("lens"), { ...kernel, solver });
+  expect(result.status).toBe("optimal");
   await expectProven(fixture("lens"), result);
+});
+
+// The mean of the two forms is 1 − ‖b‖² − ‖x‖², and by symmetry no other weights do better.
+test.each([0.3, 1.1])("a lens at the angle %f has the radius of its rim", async (angle) => {
+  const b = [Math.cos(angle), Math.sin(angle)].map((value) => (1 - 1e-11) * value);
+  const sets = [b, b.map((value) => -value)].map((center) => ball(center, 1));
+  const squares = b.map((value) => BigInt(value * 2 ** 60) ** 2n);
+  const rim = Math.sqrt(Number(2n ** 120n - squares[0] - squares[1])) / 2 ** 60;
+
+  const { ellipsoid, status, gap } = await enclose({ type: "intersection", sets });
+  expect(status).toBe("optimal");
+  expectClose(ellipsoid.radius, rim, gap + 1e-9);
 });
