@@ -18,6 +18,10 @@ constexpr int kMaxSteps = 200;
 constexpr double kToBoundary = 0.9;
 // A Newton decrement below 1 proves that the set is bounded.
 constexpr double kCentred = 0.2;
+// The decrement costs a factorisation, so it waits until no slack changes by more than this share.
+constexpr double kSettledChange = 0.3;
+// A slack this many times smaller than its terms is summed again with compensation.
+constexpr double kHarmlessCancellation = 1e3;
 // A slack within this many roundings of its row's terms is no proof of an interior.
 constexpr double kRoundingsOfSlack = 4;
 // Past this ratio of pivots the normal equations lose too much, and the basis is renewed.
@@ -117,7 +121,7 @@ class Centring {
     move(direction, primalStep);
     for (int i = 0; i < J_; ++i) y_[i] *= 1 + dualStep * dual[i];
     relaxation_ *= 1 - primalStep;
-    nearlyCentred_ = relaxation_ == 0 && largest < 0.3;
+    nearlyCentred_ = relaxation_ == 0 && largest < kSettledChange;
     return measureSlacks();
   }
 
@@ -130,7 +134,8 @@ class Centring {
 #pragma omp simd reduction(+ : terms)
       for (int k = 0; k < K_; ++k) terms += std::abs(row[k] * x_[k]);
       double slack = t_[i] - dot(row, x_.data(), K_);
-      if (terms > 1e3 * std::abs(slack)) slack = -compensatedDot(row, x_.data(), K_, -t_[i]);
+      if (terms > kHarmlessCancellation * std::abs(slack))
+        slack = -compensatedDot(row, x_.data(), K_, -t_[i]);
       s_[i] = slack + relaxation_ * widths_[i];
       interior = interior && s_[i] > kRoundingsOfSlack * kEpsilon * terms;
     }

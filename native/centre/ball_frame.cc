@@ -1,4 +1,4 @@
-// The round frame of a lone ellipsoid ‖Q(x − center) + q‖ ≤ 1 with a square Q, in closed form. Its
+// The frame of a lone ellipsoid ‖Q(x − center) + q‖ ≤ 1 with a square Q, in closed form. Its
 // barrier has the Hessian 2QᵀQ = L Lᵀ at the centre, so the basis is L⁻ᵀ.
 
 #include <cmath>
@@ -10,7 +10,7 @@
 namespace loewner {
 namespace {
 
-// Below this ratio of pivots, the normal equations lose too much to give a round frame.
+// Below this ratio of pivots, the normal equations lose too much to give an accurate frame.
 constexpr double kWorstPivot = 1e-4;
 // How far, within the unit ball, rounding may leave the origin from the centre.
 constexpr double kCentred = 1e-3;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "composed/symmetric.h"
+#include "core/error.h"
 #include "linalg/blas.h"
 
 namespace loewner::composed {
@@ -113,6 +114,13 @@ bool squareOf(const Matrix& W, double level, newton::Square& square) {
   add(-1, W, form);
   form.data.back() += level;
   return newton::completeSquare(form, square) && square.level > 0;
+}
+
+Matrix inverseOfMoments(Matrix V) {
+  if (!cholesky(V)) throw Error("SOLVER_FAILED", "The parts do not span the set's hull.");
+  invertTriangular(V);
+  clearUpper(V);
+  return gram(transposed(V));
 }
 
 // Averaging a proof's inequality under feasible moments gives E‖A x + b‖² ≤ 1, so tr(AΣAᵀ) ≤ 1 for

@@ -27,6 +27,9 @@ double levelOfPoint(Part part, const Matrix& W);
 // The ellipsoid [x 1] W [x 1]ᵀ ≤ level has this square. False if it is empty or unbounded.
 bool squareOf(const Matrix& W, double level, newton::Square& square);
 
+// Throws unless they are definite, as those of parts that span the space are.
+Matrix inverseOfMoments(Matrix V);
+
 // No ellipsoid that the program proves is smaller, if these are the moments of a feasible dual.
 double radiusFromMoments(Matrix V);
 

@@ -6,7 +6,7 @@ namespace {
 
 // Relative to the diagonal.
 constexpr double kFirstRidge = 1e-14, kLastRidge = 1e-5, kRidgeGrowth = 100;
-// No single call to LAPACK or BLAS takes much more than this many operations.
+// A matrix with more rows is factored in panels, so that a stop is noticed in time.
 constexpr int kLargestWhole = 2500, kPanel = 256;
 
 bool choleskyInPanels(MatrixView A, const Control& control) {

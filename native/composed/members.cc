@@ -22,13 +22,6 @@ Matrix rootOfMoments(Part part) {
   return product(part.piece->map(part.offset), kPlain, part.piece->spread, kTransposed);
 }
 
-Matrix inverseOf(Matrix V) {
-  if (!cholesky(V)) throw Error("SOLVER_FAILED", "The parts do not span the set's hull.");
-  invertTriangular(V);
-  clearUpper(V);
-  return gram(transposed(V));
-}
-
 class Members {
  public:
   explicit Members(const std::vector<Piece>& pieces) : K_(pieces[0].linear.rows) {
@@ -111,13 +104,13 @@ class Members {
       syrk(1.0 / all_.size(), root, kPlain, 1.0, whole);
       if (!isPoint(part)) roots.push_back(std::move(root));
     }
-    averageLevels(inverseOf(whole), roots);
+    averageLevels(inverseOfMoments(whole), roots);
     admitAbove(0);
     for (;;) {
       Matrix spanned(K_ + 1, K_ + 1);
       add(kSpanRidge, whole, spanned);
       for (const Part& part : working_) syrk(1.0, rootOfMoments(part), kPlain, 1.0, spanned);
-      averageLevels(inverseOf(spanned), roots);
+      averageLevels(inverseOfMoments(spanned), roots);
       const int widest = std::max_element(levels_.begin(), levels_.end()) - levels_.begin();
       if (levels_[widest] <= kSpanned * (K_ + 1) || places_[widest] >= 0) return;
       admit(widest);

@@ -36,11 +36,7 @@ Iterate firstIterate(const std::vector<Part>& parts) {
   for (const Part& part : parts) {
     iterate.parts.emplace_back(part, kFirstMass / parts.size(), kFirstMu * level / sizes);
   }
-  Matrix inverse = iterate.moments();
-  if (!cholesky(inverse)) throw Error("SOLVER_FAILED", "The parts do not span the set's hull.");
-  invertTriangular(inverse);
-  clearUpper(inverse);
-  iterate.W = gram(transposed(inverse));
+  iterate.W = inverseOfMoments(iterate.moments());
   return iterate;
 }
 

@@ -1,7 +1,5 @@
 #include "dense/point.h"
 
-#include <cmath>
-
 #include "linalg/blas.h"
 
 namespace loewner::dense {
@@ -26,10 +24,6 @@ bool computeForm(ConstView lifted, ConstView weights, Matrix& form, const Contro
     for (int j = 0; j < i; ++j) form(i, j) = (form(i, j) + form(j, i)) / 2;
   }
   return true;
-}
-
-void multiply(Matrix& matrix, double factor) {
-  for (double& entry : matrix.data) entry *= factor;
 }
 
 }  // namespace
@@ -60,13 +54,7 @@ bool evaluate(ConstView lifted, Point& point, const Control& control) {
   auto& [weights, form, square] = point;
   if (!computeForm(lifted, weights, form, control)) return false;
   if (!newton::completeSquare(form, square) || square.level <= 0) return false;
-  const int K = lifted.cols - 1;
-  const double factor = K / square.level;
-  multiply(weights, factor);
-  multiply(form, factor);
-  multiply(square.factor, std::sqrt(factor));
-  square.level = K;
-  square.logDet += K * std::log(factor);
+  newton::rescale(weights.data, form, square);
   return true;
 }
 

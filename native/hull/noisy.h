@@ -11,6 +11,7 @@
 #include <cstdint>
 
 #include "hull/wide.h"
+#include "linalg/scramble.h"
 
 namespace loewner {
 
@@ -25,12 +26,11 @@ struct Noisy {
   double high() const { return value.high; }
 };
 
-// SplitMix64, as a number in [0, 1).
+// In [0, 1).
 constexpr double nextUniform(uint64_t& state) {
-  uint64_t bits = state += 0x9e3779b97f4a7c15;
-  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
-  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
-  return static_cast<double>((bits ^ (bits >> 31)) >> 11) * 0x1p-53;
+  const double value = uniformOf(state);
+  state += kGoldenStep;
+  return value;
 }
 
 inline constexpr auto kRandomShares = [] {
@@ -65,7 +65,7 @@ LOEWNER_INLINE Noisy addProduct(const Noisy& c, const Noisy& a, const Noisy& b) 
   const double product = a.high() * b.high();
   const uint64_t digits = bitsOf(product) ^ bitsOf(c.value.low) ^ 3 * bitsOf(b.value.low);
   Changes random;
-  __builtin_memcpy(&random, &kRandomShares[(digits * 0x9e3779b97f4a7c15) >> 56], sizeof random);
+  __builtin_memcpy(&random, &kRandomShares[(digits * kGoldenStep) >> 56], sizeof random);
   const Changes own = kOwnRounding * product * random;
   return {addProduct(c.value, a.value, b.value),
           c.change + (a.change * b.high() + a.high() * b.change) + own};

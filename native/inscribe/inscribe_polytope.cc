@@ -10,16 +10,16 @@ namespace {
 
 // A row this much shorter than the longest is left out until it is violated.
 constexpr double kNegligibleRow = 1e-12;
-constexpr int kMostRounds = 100;
-// Slack rows leave only in the first rounds, so that the working set cannot cycle.
-constexpr int kRoundsThatDrop = 12;
+constexpr int kMostPasses = 100;
+// Slack rows leave only in the first passes, so that the working set cannot cycle.
+constexpr int kPassesThatDrop = 12;
 // A row is slack, or a side of the box idle, when the ellipsoid spans less than this of its slack.
 constexpr double kSlackRow = 0.9;
 constexpr double kBoxGrowth = 4;
 // A working set that still lacks rows is solved only to this share of the whole gap.
 constexpr double kGapShare = 0.01;
 
-// Rows that enter in a round.
+// Rows that enter in a pass.
 int intake(int K) { return 32 + 4 * K; }
 
 // The members' rows and then the box |vₖ| ≤ halfSide, which keeps a part of the rows bounded.
@@ -50,7 +50,7 @@ Vector reachOf(ConstView S, const Inscribed& part) {
   return reach;
 }
 
-// The best ellipsoid and the best bound may come from different rounds.
+// The best ellipsoid and the best bound may come from different passes.
 struct Record {
   Inscribed inner, outer;
 
@@ -66,14 +66,14 @@ void generateRows(ConstView S, Vector reach, double tolerance, const Control& co
   const int K = S.cols;
   double halfSide = kBoxGrowth * K / *std::max_element(reach.begin(), reach.end());
   std::vector<int> members = extendWorkingSet({}, reach, intake(K), 0);
-  for (int round = 0; round < kMostRounds && !control.shouldStop(); ++round) {
+  for (int pass = 0; pass < kMostPasses && !control.shouldStop(); ++pass) {
     const double wanted = std::max(tolerance / 4, kGapShare * std::min(record.gap(), 1.0));
     const Inscribed part = solvePrimalDual(boxedRows(S, members, halfSide), Vector(K), wanted,
                                            control.singleThreaded());
     if (!(part.fit > 0)) return;
     const double before = record.gap();
     record.offer(extend(S, members, part));
-    control.report(round, record.gap());
+    control.report(pass, record.gap());
     if (record.gap() <= tolerance || (part.gap() > wanted && record.gap() >= before)) return;
 
     const int count = members.size();
@@ -82,7 +82,7 @@ void generateRows(ConstView S, Vector reach, double tolerance, const Control& co
     for (int i = 0; i < count + 2 * K; ++i) {
       const bool near = part.fit * part.widths[i] > kSlackRow * part.slacks[i];
       if (i >= count) boxed |= near;
-      if (i < count && (near || round >= kRoundsThatDrop)) kept.push_back(members[i]);
+      if (i < count && (near || pass >= kPassesThatDrop)) kept.push_back(members[i]);
     }
     if (boxed) halfSide *= kBoxGrowth;
     reach = reachOf(S, part);

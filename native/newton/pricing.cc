@@ -15,6 +15,7 @@ namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr int kTileRows = 384, kTileCols = 1536;
+// The tree beats the tiles up to this dimension, from this many rows on.
 constexpr int kTreeDimension = 7, kTreeRows = 3000;
 
 // Tiles of G in single precision, which doubles the speed. An entry too near zero for its sign to

@@ -47,6 +47,16 @@ double radiusOf(const Square& square) {
   return std::sqrt(square.level) * std::exp(-square.logDet / (2 * square.factor.rows));
 }
 
+void rescale(Vector& weights, Matrix& form, Square& square) {
+  const int K = square.factor.rows;
+  const double factor = K / square.level, root = std::sqrt(factor);
+  for (double& weight : weights) weight *= factor;
+  for (double& entry : form.data) entry *= factor;
+  for (double& entry : square.factor.data) entry *= root;
+  square.level = K;
+  square.logDet += K * std::log(factor);
+}
+
 double appendTerms(const Multipliers& multipliers, double scale, int rows,
                    std::vector<int32_t>& pairs, Vector& weights) {
   for (size_t p = 0; p < multipliers.pairs.size(); ++p) {

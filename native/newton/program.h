@@ -43,6 +43,9 @@ bool completeSquare(const Matrix& form, Square& square);
 Matrix factorOf(const Square& square);
 double radiusOf(const Square& square);
 
+// Scales a form, its square and its weights to ρ = K, which is their best multiple.
+void rescale(Vector& weights, Matrix& form, Square& square);
+
 // Appends the pairs and their weights times `scale`, and returns the weight that the aggregated
 // column then gives to each ordered pair of the polytope's `rows`.
 double appendTerms(const Multipliers& multipliers, double scale, int rows,

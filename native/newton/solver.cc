@@ -25,17 +25,6 @@ constexpr double kUnpaidDigits = 2;
 constexpr double kRoundingGap = 1e-7;
 constexpr int kMostRowsAfterStall = 1000;
 
-// The best multiple of the multipliers has ρ = K.
-void rescale(Iterate& iterate) {
-  const int K = iterate.square.factor.rows;
-  const double factor = K / iterate.square.level, root = std::sqrt(factor);
-  for (double& weight : iterate.multipliers.weights) weight *= factor;
-  for (double& entry : iterate.form.data) entry *= factor;
-  for (double& entry : iterate.square.factor.data) entry *= root;
-  iterate.square.level = K;
-  iterate.square.logDet += K * std::log(factor);
-}
-
 // Pricing many rows is dear, so more pairs enter at a time there.
 int pairsWanted(const Program& program, int working) {
   const int J = program.rows();
@@ -67,7 +56,7 @@ void runNewton(const Program& program, Stepper& stepper, double tolerance, doubl
   double gapToBeat = INFINITY, radiusToBeat = INFINITY;
   for (int idle = 0; iterations < kMaxIterations && idle < kPatience; ++idle) {
     if (control.shouldStop()) return;
-    rescale(iterate);
+    rescale(iterate.multipliers.weights, iterate.form, iterate.square);
     program.whiten(iterate.square, rows);
     const auto& working = iterate.multipliers.pairs;
     const Prices prices = price(rows, working, pairsWanted(program, working.size()), control);

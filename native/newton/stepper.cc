@@ -10,6 +10,10 @@ namespace {
 
 // The Hessian is singular when pairs are dependent. Heavier damping slows large problems tenfold.
 constexpr double kDamping = 1e-3, kLeastDamping = 1e-10, kMostDamping = 1e3;
+// After a step that fails.
+constexpr double kDampingGrowth = 30;
+// The work of filling one entry of the Hessian, or of one variable's share of a gradient step.
+constexpr double kEntryWork = 300;
 // The working set keeps changing, so a more exact inner solve saves no outer steps.
 constexpr double kForcing = 0.3;
 constexpr int kMaxProducts = 5000;
@@ -80,7 +84,8 @@ bool Stepper::advance(Iterate& iterate, const WhitenedRows& rows,
   }
   bool moved = false;
   for (double damping = kDamping * std::min(1.0, stationarity) + kLeastDamping;
-       !moved && damping < kMostDamping && !outOfWork() && !control_.shouldStop(); damping *= 30) {
+       !moved && damping < kMostDamping && !outOfWork() && !control_.shouldStop();
+       damping *= kDampingGrowth) {
     moved =
         search(iterate, model, position, direction(model, position, damping, stationarity > kFar));
   }
@@ -93,7 +98,8 @@ bool Stepper::advance(Iterate& iterate, const WhitenedRows& rows,
 Vector Stepper::direction(Model& model, const Vector& position, double damping, bool far) {
   const double n = model.size();
   const bool fits = 2 * sizeof(double) * n * n < memoryBytes_;
-  const double factorWork = n * n * (n + 300), productWork = model.productCost() + 300 * n;
+  const double factorWork = n * n * (n + kEntryWork),
+               productWork = model.productCost() + kEntryWork * n;
   const double allowance = factorWork / productWork / control_.threads();
   const auto byProducts = [&](double most) {
     const int limit = std::min(most, std::ceil((workLimit_ - work_) / productWork));

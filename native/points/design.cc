@@ -23,7 +23,7 @@ constexpr double kBatchWork = 5e7;
 constexpr double kFullStepDecrement = 0.1;
 constexpr double kSufficientDescent = 0.1;
 constexpr double kShortestStep = 1e-6;
-// Rounds without a better gap that show rounding to have the upper hand.
+// Passes without a better gap that show rounding to have the upper hand.
 constexpr int kNewtonPatience = 20;
 constexpr int kCoordinatePatience = 2000;
 

@@ -18,11 +18,11 @@ constexpr double kPoorSimplex = 1e-4;
 constexpr double kFlatSimplex = 1e-15;
 // A working set that still lacks points is solved only to this share of the whole gap.
 constexpr double kGapShare = 0.01;
-// Rounds with neither a better gap nor a better bound before giving up.
+// Passes with neither a better gap nor a better bound before giving up.
 constexpr int kPatience = 4;
 constexpr int kTileEntries = 1 << 14;
 
-// Points that enter in a round: about as many as a support holds.
+// Points that enter in a pass: about as many as a support holds.
 int intake(int K) { return 64 + std::min(K * K, 16 * K); }
 
 std::vector<int> allOf(int count) {
@@ -150,8 +150,8 @@ PointEnclosure enclosePoints(ConstView points, double tolerance, const Control& 
     state.weights.assign(state.support.size(), 1);
   }
   double gap = takeAll ? 0 : 1, bestGap = HUGE_VAL, bestBound = 0;
-  for (int round = 0, idle = 0;; ++round) {
-    const std::vector<int> members = workingSet(state.support, round == 0 ? 0 : 1);
+  for (int pass = 0, idle = 0;; ++pass) {
+    const std::vector<int> members = workingSet(state.support, pass == 0 ? 0 : 1);
     Design design(selectRows(points, members), spreadWeights(state, members));
     design.optimise(std::max(tolerance / 2, kGapShare * std::min(gap, bestGap)), control);
     state = readDesign(design, members);
@@ -161,7 +161,7 @@ PointEnclosure enclosePoints(ConstView points, double tolerance, const Control& 
     require(std::isfinite(reach), "The points are too large to square.");
     state.ellipsoid.scale(reach);
     gap = reach - 1;
-    control.report(round, std::max(gap, 0.0));
+    control.report(pass, std::max(gap, 0.0));
     idle = gap < bestGap || state.lowerRadius > bestBound ? 0 : idle + 1;
     bestGap = std::min(bestGap, gap);
     bestBound = std::max(bestBound, state.lowerRadius);

@@ -27,7 +27,7 @@ void restoreConcavity(const newton::Program& program, double sharpness, newton::
     if (newton::completeSquare(iterate.form, iterate.square)) return;
     scale(iterate.multipliers.weights, 1 + growth);
   }
-  throw Error("SOLVER_FAILED", "A piece lost its bound.");
+  throw Error("SOLVER_FAILED", "A leaf lost its bound.");
 }
 
 }  // namespace

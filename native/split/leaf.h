@@ -1,7 +1,7 @@
 #pragma once
 
-// One piece of a polytope that has been cut up. For a shared matrix Q it bounds zᵀQz over the
-// piece, z = [v 1], by Theorem 2 with Q as a fixed form: the least level − log det P / sharpness.
+// One leaf of a polytope that has been cut up. For a shared matrix Q it bounds zᵀQz over the
+// leaf, z = [v 1], by Theorem 2 with Q as a fixed form: the least level − log det P / sharpness.
 
 #include "newton/stepper.h"
 
@@ -16,7 +16,7 @@ struct Leaf {
   double sharpness = 1;
   double anchoredLogDet = 0;
 
-  // A proven bound on zᵀQz.
+  // A proven bound on zᵀQz: sharpness·Q + Φ is at most its level ρ, and Φ ≥ 0 on the leaf.
   double level() const { return square.level / sharpness; }
   // A smooth function of Q whose gradient is `moments`. It equals the level after `anchor`.
   double value() const { return (square.objective() + anchoredLogDet) / sharpness; }
@@ -30,7 +30,7 @@ void solve(const newton::Program& root, const Matrix& Q, double sharpness, Leaf&
 // The dual solution E[z zᵀ].
 Matrix moments(const Leaf& leaf);
 
-// A cut through the dual's mean, parallel to the row on which the proof leans most. Cuts across
+// A cut through the dual's mean, parallel to the row that weighs most in the proof. Cuts across
 // the longest axis, the obvious choice, gain almost nothing in twenty dimensions.
 Vector chooseCut(const newton::Program& root, const Leaf& leaf);
 

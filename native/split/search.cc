@@ -1,5 +1,5 @@
-// Beats the copositive ellipsoid by cutting the polytope and enclosing the union of the pieces.
-// Each stage splits the worst pieces and then moves the shared shape. The stages do not depend on
+// Beats the copositive ellipsoid by cutting the polytope and enclosing the union of the leaves.
+// Each stage splits the worst leaves and then moves the shared shape. The stages do not depend on
 // the time limit and the best is kept, so more time never gives a worse answer.
 
 #include <cmath>
@@ -19,9 +19,14 @@ namespace {
 constexpr double kBlunt = 150, kSharp = 2000;
 // Leaves within about this of the highest level shape the ellipsoid.
 constexpr double kTemperature = 1.5e-3;
+// Each stage has this many times the leaves of the last, so the earlier ones cost little in all.
 constexpr double kGrowth = 1.6;
+// Each try of a shorter step solves every leaf again.
 constexpr int kHalvings = 4;
+// Leaves that are sharpened together, to keep the threads busy.
 constexpr int kBatch = 8;
+// The root is solved again at every stage, so its start need not be accurate.
+constexpr double kStartTolerance = 1e-3;
 
 struct Node {
   Vector cut;
@@ -42,7 +47,7 @@ class Search {
  public:
   Search(ConstView S, const Control& control)
       : root_(S), K_(S.cols), control_(control), single_(control.singleThreaded()), nodes_(1) {
-    newton::Iterate start = newton::solve(S, 1e-3, INFINITY, single_).iterate;
+    newton::Iterate start = newton::solve(S, kStartTolerance, INFINITY, single_).iterate;
     // The copositive ellipsoid is zᵀQz ≤ 1 for this Q.
     Q_ = Matrix(K_ + 1, K_ + 1);
     axpy(-1.0 / (K_ + 1), start.form.data.data(), Q_.data.data(), Q_.data.size());

@@ -48,6 +48,8 @@ void addOuter(double factor, const Vector& x, Matrix& H) {
 }
 
 // The curvature of a leaf's value: that at fixed multipliers, less what moving them takes back.
+// For the joint Hessian [A Cᵀ; C B] in Q and the multipliers, that is the Schur complement
+// A − CᵀB⁻¹C. Only the step depends on it, and no proof.
 void addLeafCurvature(const newton::Program& root, const Leaf& leaf, const Matrix& Y, double weight,
                       Matrix& H) {
   const newton::Program program = programOf(root, leaf);

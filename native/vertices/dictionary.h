@@ -9,23 +9,16 @@
 #include <cstdint>
 #include <vector>
 
+#include "linalg/scramble.h"
 #include "points/enclose_points.h"
 #include "vertices/lanes.h"
 
 namespace loewner {
 
-// SplitMix64's output function.
-inline uint64_t scramble(uint64_t x) {
-  x += 0x9e3779b97f4a7c15;
-  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
-  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
-  return x ^ (x >> 31);
-}
-
 class RandomStream {
  public:
   explicit RandomStream(uint64_t seed) : state_(scramble(seed)) {}
-  double uniform() { return (scramble(state_++) >> 11) * 0x1p-53; }  // In [0, 1).
+  double uniform() { return uniformOf(state_++); }  // In [0, 1).
   Vector direction(int K);
 
  private:

@@ -21,7 +21,7 @@ struct VertexEnclosure {
   std::vector<ProvenBall> balls{};
 };
 
-// The smallest ellipsoid around S v ≤ 1, by Gotoh and Konno's constraint generation. Each round of
+// The smallest ellipsoid around S v ≤ 1, by Gotoh and Konno's constraint generation. Each pass of
 // separation looks at every vertex.
 VertexEnclosure encloseVertices(ConstView S, double tolerance, double memoryBytes,
                                 const Control& control);

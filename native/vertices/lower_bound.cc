@@ -14,11 +14,11 @@
 namespace loewner {
 namespace {
 
-constexpr int kMostRounds = 100;
-// The search ends after this many rounds in a row that each raise the bound by less than quietGain.
-constexpr int kQuietRounds = 3;
-// From this dimension on, matrix products push points outward first, until a round gains less than
-// this. Each round takes more iterations than the last.
+constexpr int kMostPasses = 100;
+// The search ends after this many passes in a row that each raise the bound by less than quietGain.
+constexpr int kQuietPasses = 3;
+// From this dimension on, matrix products push points outward first, until a pass gains less than
+// this. Each pass takes more iterations than the last.
 constexpr int kLeastPushedDimension = 50;
 constexpr double kQuietPush = 3e-3;
 constexpr int kPushesPerDimension = 3;
@@ -34,7 +34,7 @@ constexpr double kNearBoundary = 0.95;
 
 int randomStarts(int K) { return 8 + 4 * K; }
 
-// Rounds are cheap in few dimensions, so there the search can be more thorough.
+// Passes are cheap in few dimensions, so there the search can be more thorough.
 double quietGain(int K) { return 3e-4 * std::min(std::pow(K / 40.0, 3), 1.0); }
 
 struct Candidate {
@@ -89,12 +89,12 @@ class Search {
   }
 
   // Pushes points outward in random directions.
-  std::vector<Candidate> push(int round) {
-    const int K = S_.cols, iterations = kFirstIterations + kMoreIterations * round;
+  std::vector<Candidate> push(int pass) {
+    const int K = S_.cols, iterations = kFirstIterations + kMoreIterations * pass;
     Matrix directions(kPushesPerDimension * K, K);
     directions.data = random_.direction(directions.data.size());
     solveTriangular(kRight, frame_.factor, kPlain, directions);
-    const int steered = round == 0 ? iterations : kSteeredIterations;
+    const int steered = pass == 0 ? iterations : kSteeredIterations;
     const Matrix points =
         findFarPoints(S_, frame_, directions, iterations, steered, [&] { return isLate(); });
     std::vector<Candidate> found(points.rows);
@@ -203,14 +203,14 @@ VertexBound boundFromVertices(ConstView S, double tolerance, uint64_t seed,
                               const Control& control) {
   Search search(S, seed, control);
   search.solve(kGapShare);
-  int round = 0;
+  int pass = 0;
   for (double gain = 1; S.cols >= kLeastPushedDimension && gain > kQuietPush && !search.isLate();) {
-    gain = search.add(search.push(round), tolerance);
-    control.report(round++, NAN);
+    gain = search.add(search.push(pass), tolerance);
+    control.report(pass++, NAN);
   }
-  for (int idle = 0; round < kMostRounds && idle < kQuietRounds && !search.isLate();) {
+  for (int idle = 0; pass < kMostPasses && idle < kQuietPasses && !search.isLate();) {
     idle = search.add(search.climb(), tolerance) < quietGain(S.cols) ? idle + 1 : 0;
-    control.report(round++, NAN);
+    control.report(pass++, NAN);
   }
   search.solve(tolerance);
   return search.bound();

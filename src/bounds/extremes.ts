@@ -52,7 +52,7 @@ export async function extremeMembers(
   return membersAt(piece, offsets, directions, joinColumns(coordinates, directions.rows));
 }
 
-/** The same within the unit ball, which every round body holds. It takes no linear program. */
+/** The same within the unit ball, which every prepared body holds. It takes no linear program. */
 export function innerMembers({ pieces }: Problem, piece: number, directions: Matrix): Member[] {
   const { linear, offsets } = pieces[piece];
   return membersAt(piece, offsets, directions, unitRows(multiply(directions, linear)));

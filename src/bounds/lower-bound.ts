@@ -31,13 +31,13 @@ import type { WeightedPoints } from "./weighted-points.js";
 
 /** The search is a heuristic, so there is no use in solving for the weights more finely. */
 const WEIGHT_TOLERANCE = 1e-7;
-/** The search ends after two rounds that each raise the bound by less. */
+/** The search ends after two passes that each raise the bound by less. */
 const LEAST_GAIN = 1e-5;
 /** Without a time limit. In hundreds of dimensions the search would go on gaining for hours. */
 const SEARCH_SECONDS = 20;
-const MOST_ROUNDS = 40;
+const MOST_PASSES = 40;
 const ASCENT_STEPS = 4;
-/** The set is round, so points that are flatter than this have missed a direction. */
+/** The set is near the unit ball, so points that are flatter than this have missed a direction. */
 const THINNEST_SPAN = 1e-3;
 /** In the measure of `secondsToProve`, on one core. */
 const PROVEN_PER_SECOND = 3e8;
@@ -72,7 +72,7 @@ export async function findSupport(
   let ellipsoid = triangular(around);
   let support: WeightedPoints = { weights: new Float64Array(0), members: [], lowerRadius: 0 };
   const spanning = spanningMembers(problem);
-  for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < 2; round++) {
+  for (let pass = 0, idle = 0; pass < MOST_PASSES && idle < 2; pass++) {
     const starts = stackRows([
       normalised(ellipsoid, positionsOf(problem, support.members)),
       tabulate(2 * K + 8, K, () => random.normal()),
@@ -89,7 +89,7 @@ export async function findSupport(
       support = { weights, members: Array.from(found.support, (k) => members[k]), lowerRadius };
     }
     ellipsoid = found;
-    context.onProgress?.({ stage: "lower bound", iteration: round + 1 });
+    context.onProgress?.({ stage: "lower bound", iteration: pass + 1 });
     if (secondsLeft(context) <= 0) break;
   }
   return support;

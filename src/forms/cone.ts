@@ -30,6 +30,8 @@ import { scaleTerms } from "./terms.js";
 
 /** With less room than this at v = 0, a ball is far longer than the cap that the rows leave of it. */
 const THIN_ROOM = 1e-3;
+/** With the balls' weight doubled more often, the rows' own terms would be lost in rounding. */
+const MOST_DOUBLINGS = 40;
 
 /** A product of bodies. At v = 0 every row has slack 1 and every ball has room. */
 export interface Cone {
@@ -188,7 +190,7 @@ export function startTerms(cone: Cone): Term[] {
     if (square) return scaleTerms(terms, 1 / square.level);
   }
   // Twice the first weight that works keeps the form well away from singular.
-  for (let weight = 1 + room.length, tries = 0; tries < 40; weight *= 2, tries++) {
+  for (let weight = 1 + room.length, tries = 0; tries < MOST_DOUBLINGS; weight *= 2, tries++) {
     const termsAt = (factor: number): Term[] => [
       ...(rows.length > 1 ? [{ type: "allPairs" as const, rows, weights: cone.balance }] : []),
       ...(room.length

@@ -15,8 +15,14 @@ export interface Bound {
 
 /** The weight of the start form that makes a proof strict in the directions that M does not see. */
 const STRICTNESS = 2e-9;
+/** The repairs that are tried run from rounding error to far beyond any that a set could need. */
 const LEAST_REPAIR = 1e-11;
+const MOST_REPAIR = 1e30;
 const REPAIR_GROWTH = 3;
+/** A translate that needs a larger multiple of another's terms sticks out, and gets its own. */
+const LARGEST_MULTIPLE = 8;
+/** Each keeps two thirds of the range, which leaves about a millionth. */
+const TRISECTIONS = 40;
 
 /**
  * Terms from a solver miss concavity by its residual. Growing them, and adding some of the start,
@@ -29,7 +35,7 @@ export function boundPart(cone: Cone, start: Term[], terms: Term[], M: Matrix): 
   const levelAt = (amount: number): number =>
     completeSquare(add(given, repair, amount))?.level ?? Infinity;
   let amount = LEAST_REPAIR;
-  for (let level = levelAt(amount); amount < 1e30; amount *= REPAIR_GROWTH) {
+  for (let level = levelAt(amount); amount < MOST_REPAIR; amount *= REPAIR_GROWTH) {
     const next = levelAt(REPAIR_GROWTH * amount);
     if (level < Infinity && !(next < level)) break;
     level = next;
@@ -48,8 +54,8 @@ export function boundTranslate(cone: Cone, start: Term[], terms: Term[], M: Matr
   const levelAt = (factor: number): number =>
     completeSquare(add(given, found, factor))?.level ?? Infinity;
   // The level is convex in the factor, and infinite below some value.
-  let [low, high] = [0, 8];
-  for (let step = 0; step < 40; step++) {
+  let [low, high] = [0, LARGEST_MULTIPLE];
+  for (let step = 0; step < TRISECTIONS; step++) {
     const [left, right] = [(2 * low + high) / 3, (low + 2 * high) / 3];
     if (levelAt(left) < levelAt(right)) high = right;
     else low = left;

@@ -55,6 +55,13 @@ import { inscribedWithCover } from "./smvie/inscribed.js";
 import { type Method, sdpSettings } from "./method.js";
 import { enclosureOf } from "./smvie/smvie.js";
 
+/** The ellipsoid that only scales the program need not be accurate. */
+const SCALING_TOLERANCE = 1e-2;
+/** A residual ε of the matrix identity is paid for by growing the ellipsoid this many times ε. */
+const GROWTH_PER_RESIDUAL = 3;
+/** The verifier computes the residual again, with its own rounding. */
+const RESIDUAL_ROOM = { factor: 1.01, least: 1e-12 };
+
 interface KttModel {
   model: Model;
   A: Expression;
@@ -91,7 +98,7 @@ export const ktt: Method = async (problem, settings, context) => {
   const K = body.rows.cols;
   const sdp = sdpSettings(settings);
   // In the coordinates of a nearby ellipsoid, A is near the identity.
-  const near = await solveNewton(body.rows, 1e-2, context);
+  const near = await solveNewton(body.rows, SCALING_TOLERANCE, context);
   const S = multiply(body.rows, near.factor);
   const parts = kttModel(S);
   const solution = await solveModel(parts.model, sdp, context).catch(unlessTimeout);
@@ -102,9 +109,11 @@ export const ktt: Method = async (problem, settings, context) => {
     const center = apply(factor, solution.value(parts.b).data).map((value) => -value);
     const factors = parts.C.map((C) => clippedRoot(solution.value(C)));
     const epsilon =
-      residual(body.rows, { center, factor }, factors) + 4 * K * noiseOf(body) + 1e-12;
-    if (epsilon < 1 / 3) {
-      const growth = 1 + 3 * epsilon;
+      residual(body.rows, { center, factor }, factors) +
+      4 * K * noiseOf(body) +
+      RESIDUAL_ROOM.least;
+    if (epsilon < 1 / GROWTH_PER_RESIDUAL) {
+      const growth = 1 + GROWTH_PER_RESIDUAL * epsilon;
       const rows = range(S.rows);
       const term: Term = {
         type: "matrices",
@@ -114,7 +123,8 @@ export const ktt: Method = async (problem, settings, context) => {
         weight: growth ** -2,
       };
       const ellipsoid = { center, factor: scale(factor, growth) };
-      const lowerRadius = radiusOf(near) / dualBound(S, parts, solution);
+      // The body holds its unit ball, so the radius is at least 1 whatever the dual.
+      const lowerRadius = Math.max(1, radiusOf(near) / dualBound(S, parts, solution));
       return {
         ...fromBody(problem, ellipsoid),
         proofs: [{ type: "forms", terms: [term] }],
@@ -123,7 +133,7 @@ export const ktt: Method = async (problem, settings, context) => {
           basis: multiply(body.basis, factor),
         },
         margin: 4 * K * noiseOf(body),
-        gap: radiusOf(ellipsoid) / Math.max(1, lowerRadius) - 1,
+        gap: radiusOf(ellipsoid) / lowerRadius - 1,
         solver: sdp.solver,
       };
     }
@@ -155,12 +165,14 @@ function residual(
     entries[k * (K + 1) + K] += 1;
     entries[K * (K + 1) + k] += 1;
   }
-  return 1.01 * Math.max(norm(linear.data), -symmetricEigen(constant).values[0]);
+  return RESIDUAL_ROOM.factor * Math.max(norm(linear.data), -symmetricEigen(constant).values[0]);
 }
 
 /**
  * An upper bound on det(A)^(1/K). Symmetric Z₀, Zₖ with Z₀ ⪰ 0, Z₀ ⪰ Σ SⱼₖZₖ for all j, and a zero
  * last column in Z₀ give tr Z₀ + 2 Σ Aₖᵀzₖ ≥ 0, where zₖ is the last column of Zₖ.
+ * That is tr(A N) ≤ tr Z₀ for N = −2 sym[z₁ … z_K], and if N ≻ 0 then tr(A N) ≥ K·det(A N)^(1/K). A
+ * multiple of the identity, added to Z₀, makes up for what the solver's dual falls short.
  */
 function dualBound(S: Matrix, { constantPart, linearParts }: KttModel, solution: Solution): number {
   const K = S.cols;

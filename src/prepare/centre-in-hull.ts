@@ -14,7 +14,7 @@ import type { SparseRows } from "../sets/normal-form.js";
 import { seekCentre } from "../solvers/kernels/centre.js";
 import { frameOnHull, independent } from "./flatness.js";
 
-export interface CentreInHull {
+interface CentreInHull {
   free: number[];
   /** The centre, or where the search for it ended. */
   point: Float64Array;

@@ -20,9 +20,9 @@ const FEASIBLE_VERTICES = 3e7;
 /** A polytope with structure may have far fewer vertices than its size suggests, so all get a try. */
 const ATTEMPT_SECONDS = { likely: 30, unlikely: 0.5 };
 const MOST_LISTED = 300_000;
-/** A step for the shared shape costs K⁶, and the pieces needed for any gain double every few dimensions. */
+/** A step for the shared shape costs K⁶, and the leaves needed for any gain double every few dimensions. */
 const LARGEST_SPLIT_RANK = 40;
-/** Checking the pieces takes about a tenth of the time that found them. */
+/** Checking the leaves takes about a tenth of the time that found them. */
 const SPLIT_SHARE = 0.9;
 
 export const best: Method = async (problem, settings, context) => {

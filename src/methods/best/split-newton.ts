@@ -1,4 +1,4 @@
-// A polytope as the union of many pieces. Its own kernel keeps each leaf's weights from stage to
+// A polytope as the union of many leaves. Its own kernel keeps each leaf's weights from stage to
 // stage, and so reaches many times more leaves than solving every stage afresh does.
 
 import type { Proof } from "../../certificate/proof.js";

@@ -1,4 +1,4 @@
-// Any set as the union of ever more pieces. Each stage encloses them all, and then cuts those that
+// Any set as the union of ever more leaves. Each stage encloses them all, and then cuts those that
 // carry the most dual mass.
 
 import type { Proof } from "../../certificate/proof.js";

@@ -36,7 +36,7 @@ const TURN_MS = 20;
 /** A summand's form: the product of two opposite rows, or a ball's own form over its maximum. */
 type Source = { pair: [number, number] } | { level: number };
 
-interface Summands extends StackedAxes {
+interface AxesOfSum extends StackedAxes {
   center: Float64Array;
   sources: Source[];
 }
@@ -46,22 +46,22 @@ export async function encloseEllipsoidSum(
   { tolerance }: Settings,
   context: Context,
 ): Promise<Enclosure> {
-  const summands = summandsOf(piece);
-  const { shares, factor, gap } = await bestWeighting(summands, tolerance, context);
-  const proofs = [{ type: "forms" as const, terms: termsOf(summands.sources, shares) }];
-  return { center: summands.center, factor, proofs, gap, solver: "newton" };
+  const stacked = axesOf(piece);
+  const { shares, factor, gap } = await bestWeighting(stacked, tolerance, context);
+  const proofs = [{ type: "forms" as const, terms: termsOf(stacked.sources, shares) }];
+  return { center: stacked.center, factor, proofs, gap, solver: "newton" };
 }
 
 async function bestWeighting(
-  summands: StackedAxes,
+  stacked: StackedAxes,
   tolerance: number,
   context: Context,
 ): Promise<Weighting & { gap: number }> {
-  let widths = widthsOf(summands);
+  let widths = widthsOf(stacked);
   let turnStart = performance.now();
   for (let step = 0; ; step++) {
-    const weighting = reweight(summands, widths);
-    const gap = gapOf(summands, weighting);
+    const weighting = reweight(stacked, widths);
+    const gap = gapOf(stacked, weighting);
     context.onProgress?.({ stage: "sum", iteration: step, gap });
     if (gap <= tolerance || step === MOST_STEPS || secondsLeft(context) <= 0) {
       return { ...weighting, gap };
@@ -75,7 +75,7 @@ async function bestWeighting(
   }
 }
 
-function summandsOf({ bodies, linear, offsets }: PreparedPiece): Summands {
+function axesOf({ bodies, linear, offsets }: PreparedPiece): AxesOfSum {
   const images = transpose(linear);
   const blocks: Matrix[] = [];
   const owners: number[] = [];

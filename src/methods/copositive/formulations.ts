@@ -14,7 +14,7 @@ import {
   type Solution,
 } from "../../model/index.js";
 
-export interface PartInModel {
+interface PartInModel {
   form: Expression;
   map: Matrix;
 }

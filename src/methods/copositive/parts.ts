@@ -35,7 +35,7 @@ const FEW_TRANSLATES = 12;
 /** One translate of a piece that is in the program. */
 export class WorkingPart {
   readonly family: Family;
-  /** z = scaling·z′ makes the part's moment matrix round. */
+  /** z = scaling·z′ makes the part's moment matrix nearly the identity. */
   scaling: Matrix;
   terms: Term[] = [];
   /** From the last solve. */

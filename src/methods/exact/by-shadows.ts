@@ -25,9 +25,9 @@ import { Shadow } from "./shadow.js";
 const LARGEST_RANK = 3;
 /** Each translate of a piece repeats its proof. */
 const MOST_TRANSLATES = 32;
-/** The gap falls about fourfold in a round, so these end only a run that rounding has stalled. */
-const MOST_ROUNDS = 200;
-const MOST_IDLE_ROUNDS = 10;
+/** The gap falls about fourfold in a pass, so these end only a run that rounding has stalled. */
+const MOST_PASSES = 200;
+const MOST_IDLE_PASSES = 10;
 /** The share of the tolerance that each of the two ellipsoids may use. */
 const SOLVE_SHARE = 0.1;
 
@@ -54,15 +54,15 @@ export async function encloseByShadows(
 
   let corners: Matrix[];
   let inner: PointEnclosure;
-  for (let round = 0, idle = 0, bestGap = Infinity; ; round++) {
+  for (let pass = 0, idle = 0, bestGap = Infinity; ; pass++) {
     corners = await Promise.all(shadows.map((shadow) => shadow.outer(context)));
     inner = await enclose(shadows.map((shadow) => shadow.inner()));
     const outer = await enclose(corners);
     const gap = radiusOf(outer) / inner.lowerRadius - 1;
-    context.onProgress?.({ stage: "shadow", iteration: round, gap });
+    context.onProgress?.({ stage: "shadow", iteration: pass, gap });
     idle = gap < bestGap ? 0 : idle + 1;
     bestGap = Math.min(gap, bestGap);
-    const isStalled = round === MOST_ROUNDS || idle === MOST_IDLE_ROUNDS;
+    const isStalled = pass === MOST_PASSES || idle === MOST_IDLE_PASSES;
     if (gap <= settings.tolerance - tolerance || isStalled || secondsLeft(context) <= 0) break;
     const holding = byCloud(corners, outer.support).map((rows, p) => selectRows(corners[p], rows));
     await inTime(shadows, (shadow, p) => shadow.probe(normalsAt(inner, holding[p]), context));

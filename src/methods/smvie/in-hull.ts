@@ -31,7 +31,7 @@ import type { Settings, SolverUsed } from "../method.js";
 import { type Corner, cornerFinder } from "./corners.js";
 import { inscribedWithCover } from "./inscribed.js";
 
-/** Listing and checking more facets than this takes many seconds a round. */
+/** Listing and checking more facets than this takes many seconds a pass. */
 const MOST_FACETS = 50_000;
 /** With too many facets, an answer that is still farther than this from the optimum is of no use. */
 const LARGEST_USEFUL_GAP = 0.01;
@@ -46,7 +46,7 @@ interface Facets {
   sides: Float64Array;
 }
 
-export interface InscribedInHull {
+interface InscribedInHull {
   inner: FrameEllipsoid;
   /** The ellipsoid lies in their hull. */
   corners: Corner[];

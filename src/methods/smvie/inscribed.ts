@@ -65,7 +65,7 @@ export interface ProvenOuter extends FrameEllipsoid {
   leastRatio: number;
 }
 
-export interface InscribedWithCover {
+interface InscribedWithCover {
   inner: FrameEllipsoid;
   outer: ProvenOuter;
   /** Of both: no inner ellipsoid is larger by more, and no outer one of this kind smaller. */
@@ -74,7 +74,7 @@ export interface InscribedWithCover {
 }
 
 /** A row's multipliers. */
-export interface Contact {
+interface Contact {
   rho: number;
   Lambda: number[];
 }

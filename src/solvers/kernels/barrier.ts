@@ -20,7 +20,7 @@ declare module "../../runtime/routines.js" {
 }
 
 /** The balls' [Q q] are stacked, and `heights` says how many rows each has. */
-export interface PackedRegion {
+interface PackedRegion {
   rows: Matrix;
   balls: Matrix;
   heights: Int32Array;

@@ -1,8 +1,8 @@
 import type { Context } from "../../core/context.js";
-import { usableMemory } from "../../core/limits.js";
 import { boost, roomOf } from "../../forms/boost.js";
 import { type Matrix, scale, sum } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
+import { kernelMemory } from "./memory.js";
 import type { Region } from "../../forms/region.js";
 
 declare module "../../runtime/routines.js" {
@@ -14,7 +14,7 @@ declare module "../../runtime/routines.js" {
 }
 
 /** The points linear·v + offset, for v in the product of the bodies with cuts·[v; 1] ≥ 0. */
-export interface KernelPiece {
+interface KernelPiece {
   bodies: Region[];
   cuts?: Matrix;
   linear: Matrix;
@@ -57,14 +57,12 @@ export interface ComposedSolution {
 /** A solve takes about this many steps, each a few dozen products of a part's size. */
 const TYPICAL_STEPS = 20;
 
-let memoryBytes: number | undefined;
-
 export function solveComposed(
   pieces: KernelPiece[],
   { tolerance, withMoments }: { tolerance: number; withMoments: boolean },
   context: Context,
 ): Promise<ComposedSolution> {
-  memoryBytes ??= usableMemory();
+  const memoryBytes = kernelMemory();
   const input = { ...pack(pieces), tolerance, memoryBytes, withMoments: Number(withMoments) };
   return runKernel("encloseComposed", input, workOf(pieces), context);
 }

@@ -9,7 +9,7 @@ declare module "../../runtime/routines.js" {
 }
 
 /** The ellipsoid {center + factor·u : ‖u‖ ≤ 1} and the multipliers that bound its optimum. */
-export interface InscribedEllipsoid {
+interface InscribedEllipsoid {
   center: Float64Array;
   /** Upper triangular, and scaled so that ‖factorᵀSⱼ‖ + Sⱼ·center ≤ 1 up to rounding. */
   factor: Matrix;

@@ -1,7 +1,7 @@
 import type { Context } from "../../core/context.js";
-import { usableMemory } from "../../core/limits.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
+import { kernelMemory } from "./memory.js";
 
 declare module "../../runtime/routines.js" {
   interface Routines {
@@ -30,8 +30,6 @@ export interface NewtonSolution {
   gap: number;
 }
 
-let memoryBytes: number | undefined;
-
 /** Theorem 2 for the bounded polytope S v ≤ 1, whose analytic centre is near the origin. */
 export function solveNewton(
   S: Matrix,
@@ -39,6 +37,6 @@ export function solveNewton(
   context: Context,
 ): Promise<NewtonSolution> {
   const work = 8 * S.rows * (S.cols + 5) * (S.rows + S.cols + 5);
-  memoryBytes ??= usableMemory();
+  const memoryBytes = kernelMemory();
   return runKernel("newton", { S, tolerance, memoryBytes }, work, context);
 }

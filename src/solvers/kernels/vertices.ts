@@ -1,9 +1,9 @@
-// Each routine takes a bounded, full-dimensional polytope S v ≤ 1 with a round frame.
+// Each routine takes a bounded, full-dimensional polytope S v ≤ 1 that is near the unit ball.
 
 import { type Context, timeoutError } from "../../core/context.js";
-import { usableMemory } from "../../core/limits.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { runKernel } from "../../runtime/run-kernel.js";
+import { kernelMemory } from "./memory.js";
 import type { WeightedEllipsoid } from "./points.js";
 
 declare module "../../runtime/routines.js" {
@@ -37,18 +37,18 @@ export interface Enumeration {
 }
 
 /** Only when it is complete does the ellipsoid contain the polytope. */
-export interface VertexEnclosure extends VertexBound, Enumeration {
+interface VertexEnclosure extends VertexBound, Enumeration {
   /** Each vertex has ‖Mᵢ·[v; 1]‖ ≤ reaches[i] for some i. The Mᵢ, of K rows each, are stacked. */
   maps: Matrix;
   reaches: Float64Array;
 }
 
-export interface VertexList extends Enumeration {
+interface VertexList extends Enumeration {
   /** No rows unless it is complete. */
   vertices: Matrix;
 }
 
-export interface VertexReach extends Enumeration {
+interface VertexReach extends Enumeration {
   /** At least ‖map·[v; 1]‖ at every vertex. */
   reach: number;
 }
@@ -67,12 +67,10 @@ export interface LinearOptima {
   multipliers: Matrix;
 }
 
-let defaultMemory: number | undefined;
-
 function withMemory<Input extends object>(
   input: Input & { memoryBytes?: number },
 ): Input & { memoryBytes: number } {
-  return { ...input, memoryBytes: input.memoryBytes ?? (defaultMemory ??= usableMemory()) };
+  return { ...input, memoryBytes: input.memoryBytes ?? kernelMemory() };
 }
 
 /** The operations in one pivot. */
