@@ -21,6 +21,8 @@ type Offer = Caller<Answer>["offer"];
 
 /** Checking an answer takes up to about this many times as long as preparing its set. */
 const CHECK_TO_PREPARATION = 5;
+/** A limit with more grace than this outlasts any one step of a method. */
+const LONGEST_STEP_MS = 20_000;
 /** The last answer has more terms than the first, and its solver has a step to finish. */
 const LAST_TO_FIRST_ANSWER = 2;
 
@@ -66,7 +68,10 @@ export async function solveWithinLimit(
 function needsReserve(job: Job, preparationMs: number, context: Context): boolean {
   if (context.deadline === Infinity || secondsLeft(context) <= 0) return false;
   const graceMs = cutoffOf(context) - context.deadline;
-  return CHECK_TO_PREPARATION * preparationMs > graceMs || hasLongSteps(job);
+  return (
+    CHECK_TO_PREPARATION * preparationMs > graceMs ||
+    (graceMs < LONGEST_STEP_MS && hasLongSteps(job))
+  );
 }
 
 /**
