@@ -52,6 +52,15 @@ describe.each(Object.entries(tubes))("a tube with %s", (_, [system, tube]) => {
     expect(await reasonAfter(edit)).toEqual(expect.any(String));
   });
 
+  it("is refused when a point with a wide thickness stands for a step", async () => {
+    const asPoint = (tube, { center, dimension }) => {
+      const thickness = center.map(() => 1e3);
+      const point = { dimension, rank: 0, center, axes: [], thickness, radius: 0, logVolume: 0 };
+      tube.ellipsoids.splice(-1, 1, point);
+    };
+    expect(await reasonAfter(asPoint)).toMatch(/more than rounding/);
+  });
+
   it("is refused for a system that reaches slightly farther", async () => {
     expect((await verify({ ...system, B: scaled(system.B, 1.0001) }, tube)).reason).toMatch(/Step/);
   });

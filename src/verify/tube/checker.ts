@@ -83,7 +83,7 @@ export class TubeChecker {
     const { dimension, pace } = this;
     demand(claim.center.length === dimension, `The ellipsoid needs ${dimension} coordinates.`);
     demand(roundingShare >= 0 && roundingShare <= 0.5, "The share for rounding is out of range.");
-    if (this.isInterval) return checkInterval(claim, outward(this.range()));
+    if (this.isInterval) return checkInterval(claim, this.range());
     const enclosure = this.ledger.enclosure(weights, 1 - roundingShare - 2 * UNIT);
     await checkStepClaim(claim, enclosure, roundingShare, pace);
   }

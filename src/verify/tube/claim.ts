@@ -29,21 +29,27 @@ import { demand } from "../refusal.js";
 import { demandLogVolume } from "../size.js";
 import { shiftOf } from "./cover.js";
 import type { StepEnclosure } from "./ledger.js";
-import type { Ranges } from "./range.js";
+import { outward, type Ranges } from "./range.js";
 import {
   type Box,
   boxImage,
   columnNorms,
   distances,
   gamma,
-  lengthBound,
   inflate,
+  lengthBound,
+  magnitudes,
   UNIT,
   widen,
 } from "./rounding.js";
 
 /** On the safe side, a flat `shape` may differ from its axes by this share. */
 const SHAPE_EXCESS = 1e-7;
+/**
+ * A thickness must be rounding: in K coordinates, at most K times these multiples of the proven error
+ * and of the set's width. They leave room for the widest margins that a step is ever given.
+ */
+const MOST_THICKNESS = { ofError: 1e9, ofWidth: 1e-5, least: 1e-130 };
 const MISSED = "The ellipsoid is not proven to hold the reachable set.";
 
 export type StepClaim = PackedEllipsoid & { logVolume?: number };
@@ -61,21 +67,22 @@ export async function checkStepClaim(
     error: widen(error, distances(claim.center, center)),
   };
   checkVolume(claim);
+  if (claim.thickness) demandOnlyRounding(claim.thickness, error, columnNorms(axes));
   await (claim.A ? checkSolid(claim, around, roundingShare, pace) : checkFlat(claim, around, pace));
 }
 
 /** The same in one coordinate, where the two ends of the range decide. */
-export function checkInterval(
-  claim: StepClaim,
-  { lower, upper }: Pick<Ranges, "lower" | "upper">,
-): void {
+export function checkInterval(claim: StepClaim, range: Ranges): void {
+  const { lower, upper } = outward(range);
   const { center, shape, A, b, radius, thickness } = claim;
   const ends = [lower[0], upper[0]];
   const reach = (1 + 8 * UNIT) * Math.max(...ends.map((end) => Math.abs(end - center[0])));
   checkVolume(claim);
   if (!A || !b) {
     demand(radius === 0 && !shape?.data[0], "radius or shape is not that of a point.");
-    return demand(thickness && reach <= thickness[0], MISSED);
+    demand(thickness && reach <= thickness[0], MISSED);
+    const error = widen(range.error, magnitudes(upper), UNIT);
+    return demandOnlyRounding(thickness, error, distances(upper, lower));
   }
   const [slope] = A.data;
   // The product errs by a rounding of itself, and the sum by one of what is left.
@@ -180,6 +187,15 @@ function exceedsGram(S: Matrix, Z: Matrix): boolean {
 /** side²·I */
 function multipleOfIdentity(size: number, side: number): Matrix {
   return diagonalMatrix(new Float64Array(size).fill(side * side));
+}
+
+function demandOnlyRounding(thickness: Float64Array, error: Box, widths: Box): void {
+  const { ofError, ofWidth, least } = MOST_THICKNESS;
+  const K = thickness.length;
+  demand(
+    thickness.every((size, k) => size <= K * (ofError * error[k] + ofWidth * widths[k]) + least),
+    "The thickness of the flat ellipsoid is more than rounding.",
+  );
 }
 
 function checkVolume(claim: StepClaim): void {
