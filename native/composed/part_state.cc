@@ -179,13 +179,15 @@ double PartState::pricePairs(const Control& control) {
   return prices.excess;
 }
 
-void PartState::revise(double mu, bool admitting, int mostWeights) {
-  if (complete_) return;
+bool PartState::revise(double mu, bool admitting, int mostWeights) {
+  if (complete_) return false;
   dropIdle();
+  const size_t kept = columns.size();
   for (const Column& column : entering_) {
     if (admitting && static_cast<int>(x.size()) < mostWeights) enter(column, mu);
   }
   products = Products(piece(), columns);
+  return columns.size() > kept;
 }
 
 void PartState::dropIdle() {

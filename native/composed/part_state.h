@@ -27,7 +27,8 @@ class PartState {
   // more mass at v = 0, is nonnegative on all of them, and notes the most violated.
   double price(const Control& control);
   // Drops the columns that have become idle, and if `admitting` takes in those that pricing noted.
-  void revise(double mu, bool admitting, int mostWeights);
+  // True if it took in any.
+  bool revise(double mu, bool admitting, int mostWeights);
 
   Part part;
   std::vector<Column> columns;

@@ -12,6 +12,8 @@ namespace {
 
 constexpr int kMaxIterations = 300;
 // Iterations that leave the gap above this share of its best before rounding is taken to have won.
+// One that takes in columns does not count: where the dual is not unique, as in a projection, new
+// violations can keep the gap high for dozens of them.
 constexpr int kPatience = 15;
 constexpr double kProgress = 0.95;
 // Below this gap, an iterate that may be the best for a while is worth turning into a proof.
@@ -95,15 +97,17 @@ Pricing priceParts(Iterate& iterate, Matrix moments, const Control& control) {
   return {std::move(excesses), total, radiusFromMoments(std::move(moments))};
 }
 
-// Parts take in new columns unless their excesses, added up, would be negligible.
-void reviseColumns(Iterate& iterate, const Pricing& pricing, double negligible,
+// Parts take in new columns unless their excesses, added up, would be negligible. True if any did.
+bool reviseColumns(Iterate& iterate, const Pricing& pricing, double negligible,
                    const Limits& limits) {
   const double mu = iterate.complementarity() / iterate.degree(), count = iterate.parts.size();
   const int mostWeights =
       std::min(kMostWeights, std::sqrt(limits.memoryBytes / (kBytesPerEntry * count)));
+  bool grew = false;
   for (size_t p = 0; p < iterate.parts.size(); ++p) {
-    iterate.parts[p].revise(mu, pricing.excesses[p] > negligible / count, mostWeights);
+    grew |= iterate.parts[p].revise(mu, pricing.excesses[p] > negligible / count, mostWeights);
   }
+  return grew;
 }
 
 }  // namespace
@@ -127,16 +131,17 @@ PathEnd followPath(const std::vector<Part>& parts, const Limits& limits, const C
     // Both as shares of the radius. Their sum is about the gap, once the iterate is feasible.
     const double pathGap = iterate.complementarity() / (2 * K), violation = pricing.totalExcess / 2;
     const double likelyGap = pathGap + violation;
-    idle = likelyGap < kProgress * leastSeen ? 0 : idle + 1;
+    const bool improved = likelyGap < kProgress * leastSeen;
     leastSeen = std::min(leastSeen, likelyGap);
-    const bool stalling = idle > 0 && leastSeen < kNearTheEnd;
+    const bool stalling = !improved && leastSeen < kNearTheEnd;
     if (likelyGap < 2 * limits.tolerance || stalling) keepIfBetter(coverOf(iterate));
     if (proven() || control.shouldStop()) break;
     control.report(iteration, likelyGap);
 
     const double mu = iterate.complementarity() / iterate.degree();
     const double negligible = std::max(kNegligibleExcess * pathGap, 2 * kAim * limits.tolerance);
-    reviseColumns(iterate, pricing, negligible, limits);
+    const bool grew = reviseColumns(iterate, pricing, negligible, limits);
+    idle = improved ? 0 : idle + !grew;
     const double leastGap = std::max(kHold * violation, kAim * limits.tolerance);
     const double leastMu = std::min(mu, 2 * K * leastGap / iterate.degree());
     if (!advance(iterate, moments, leastMu, choice, control)) break;
