@@ -1,5 +1,6 @@
 #include "composed/piece.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "linalg/blas.h"
@@ -104,9 +105,15 @@ void Piece::addStart(Place& place) {
   const int K = place.body->dimension(), left = place.left;
   const newton::Square& square = place.body->start.square;
   const Matrix axes = newton::factorOf(square);
+  // The start ball of a thin lens is far wider than the lens, and its centre may lie far outside.
+  // A feasible dual has its mean inside, where each τ is positive.
+  const auto isBeyond = [&](const BodyBall& ball) {
+    return dot(ball.cone.row(0), square.centre.data(), K) < -1;
+  };
+  const bool isAstray = std::any_of(place.body->balls.begin(), place.body->balls.end(), isBeyond);
   for (int i = 0; i < K; ++i) {
     for (int j = 0; j < K; ++j) spread(left + i, left + j) = axes(j, i) / std::sqrt(K);
-    spread(size() - 1, left + i) = square.centre[i];
+    spread(size() - 1, left + i) = isAstray ? 0 : square.centre[i];
   }
   place.startBall = place.firstBall;
   if (place.body->isOneBall()) return;

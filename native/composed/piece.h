@@ -39,6 +39,7 @@ struct Piece {
   int ownBalls = 0;
   std::vector<Place> places;  // Of the bodies that are more than a point.
   // spreadᵀspread is the second moment of z, spread evenly over the surfaces of the start balls.
+  // One whose centre lies far outside its body is first moved to v = 0.
   Matrix spread;
   ConstView linear, offsets;
   bool isCut;

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { composedSet } from "../../../src/bench/families.js";
 import { enclose, image, points, randomPolytope, sum, union } from "../../../src/index.js";
+import { network } from "../../prepare/networks.js";
 import { ball, expectClose, expectProven, gaussian, identity, range } from "../../support/sets.js";
 
 const fixture = (name) =>
@@ -110,13 +111,26 @@ test.each(["newton", "csdp"])("a lens of width 2e-10 is optimal on %s", async (s
 });
 
 // The mean of the two forms is 1 − ‖b‖² − ‖x‖², and by symmetry no other weights do better.
-test.each([0.3, 1.1])("a lens at the angle %f has the radius of its rim", async (angle) => {
+test.each([
+  [0.3, "newton"],
+  [1.1, "newton"],
+  [0.3, "csdp"],
+])("a lens at the angle %f has the radius of its rim on %s", async (angle, solver) => {
   const b = [Math.cos(angle), Math.sin(angle)].map((value) => (1 - 1e-11) * value);
   const sets = [b, b.map((value) => -value)].map((center) => ball(center, 1));
   const squares = b.map((value) => BigInt(value * 2 ** 60) ** 2n);
   const rim = Math.sqrt(Number(2n ** 120n - squares[0] - squares[1])) / 2 ** 60;
 
-  const { ellipsoid, status, gap } = await enclose({ type: "intersection", sets });
+  const { ellipsoid, status, gap } = await enclose({ type: "intersection", sets }, { solver });
   expect(status).toBe("optimal");
   expectClose(ellipsoid.radius, rim, gap + 1e-9);
+});
+
+// Their gaps stay high for over thirty steps, while columns come in.
+test.each([8, 55])("four fluxes of the network %i are enclosed optimally", async (seed) => {
+  const fluxes = network(40, seed);
+  const set = image(identity(fluxes.lower.length).slice(0, 4), undefined, fluxes);
+  const result = await enclose(set, kernel);
+  expect(result.status).toBe("optimal");
+  await expectProven(set, result, [false]);
 });
