@@ -80,7 +80,7 @@ export async function prepare(
   return { set, frame: { origin, basis }, rank: basis.cols, bodies, pieces, direct: false, margin };
 }
 
-export function problemOf(body: PreparedBody, set: NormalSet): Problem {
+function problemOf(body: PreparedBody, set: NormalSet): Problem {
   const rank = body.basis.cols;
   const pieces = [{ bodies: [body], linear: identity(rank), offsets: zeros(1, rank) }];
   return {

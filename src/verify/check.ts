@@ -127,7 +127,7 @@ export async function proveEllipsoid(
     widenForDenseBasis(limits, sole, (await frames.all()).get(sole)!, axes);
   }
   if (sole && inner) {
-    const spill = inscribedSpill(ellipsoid);
+    const spill = inscribedSpill(ellipsoid, frames.given);
     limits.forEach((limit, k) => (limits[k] = Math.max(limit, spill)));
   }
   let thickness = inner ? (await checkInner(task))! : await checkFlatContainment(task, limits);

@@ -68,7 +68,7 @@ test("a solve with long steps and a time limit first offers a proven start", asy
   const offer = async (answer) => void offers.push(finishResult(answer));
   expect((await solveWithinLimit(job, createContext(), { offer })).status).toBe("optimal");
   expect(offers).toEqual([]);
-  const last = await solveWithinLimit(job, createContext({ timeLimit: 600 }), { offer });
+  const last = await solveWithinLimit(job, createContext({ timeLimit: 200 }), { offer });
   expect([offers.length, offers[0].status, last.status]).toEqual([1, "feasible", "optimal"]);
   await expectProven(set, offers[0], [false]);
 });

@@ -101,9 +101,15 @@ export function widenForDenseBasis(
   for (const k of [...sparse(equalities.S).column, ...zero]) limits[k] = Math.max(limits[k], spill);
 }
 
-/** What any coordinate of an inscribed ellipsoid may be off by, if it states no thickness. */
-export function inscribedSpill({ center, axes, thickness }: PackedEllipsoid): number {
-  if (!axes || thickness) return 0;
+/**
+ * What any coordinate of an inscribed ellipsoid may be off by, if it is in the first form: with no
+ * thickness and no frames. Our own answers have frames, so they never pass on this allowance.
+ */
+export function inscribedSpill(
+  { center, axes, thickness }: PackedEllipsoid,
+  hasFrames: boolean,
+): number {
+  if (!axes || thickness || hasFrames) return 0;
   const sizes = addVectors(center.map(Math.abs), rowNorms(transpose(axes)));
   const shortest = Math.min(...rowNorms(axes));
   return Math.min(

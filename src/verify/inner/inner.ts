@@ -1,6 +1,5 @@
 // Proves that ‖Ax + b‖ ≤ 1, or {center + axesᵀu}, lies inside the set.
 
-import type { PackedEllipsoid } from "../../ellipsoid/packed.js";
 import { cholesky, multiply, solveCholesky, transposeTimes } from "../../linalg/lapack.js";
 import {
   addVectors,
@@ -25,7 +24,6 @@ import {
   soleBody,
 } from "../../sets/normal-form.js";
 import type { Arithmetic, Sized } from "../arithmetic.js";
-import type { Checker } from "../checker.js";
 import type { Containment } from "../containment.js";
 import { roughInverse } from "../ellipsoid.js";
 import { FlatAnswer } from "../flat/answer.js";
@@ -43,7 +41,7 @@ const MOST_REFINEMENTS = 3;
 export async function checkInner(task: Containment): Promise<Float64Array | undefined> {
   const { set, ellipsoid, certificate, checker } = task;
   const sole = soleBody(set);
-  if (sole) return checkInSoleBody(sole, ellipsoid, checker);
+  if (sole) return checkInSoleBody(sole, task);
   const [piece, ...others] = set.pieces;
   demand(others.length === 0, "An inscribed ellipsoid cannot be checked against a union.");
   if (certificate.corners !== undefined) {
@@ -62,14 +60,18 @@ function workOf({ inequalities, equalities, dimension }: Body, rank: number): nu
 
 function checkInSoleBody(
   body: Body,
-  ellipsoid: PackedEllipsoid,
-  checker: Checker,
+  { ellipsoid, frames, checker }: Containment,
 ): Promise<Float64Array | undefined> {
   const { A, b, center, axes, rank } = ellipsoid;
   return checker.escalate(workOf(body, rank), (math) => {
     if (axes) {
       const map = math.of(appendColumn(transpose(axes), center));
-      return checkInFlatBody(math, body, { map, reach: 1 }, inscribedSpill(ellipsoid));
+      return checkInFlatBody(
+        math,
+        body,
+        { map, reach: 1 },
+        inscribedSpill(ellipsoid, frames.given),
+      );
     }
     const guess = math.of(appendColumn(roughInverse(A!), center));
     const swept = refined(math, guess, (X) => lifted(math, appendColumn(A!, b!), X));
