@@ -62,7 +62,7 @@ describe("with no time left", () => {
 });
 
 test("a solve with long steps and a time limit first offers a proven start", async () => {
-  const set = randomPolytope(8, 16);
+  const set = randomPolytope(11, 16);
   const job = { set: toNormalForm(set), plan: readOptions({ method: "exact" }).plan };
   const offers = [];
   const offer = async (answer) => void offers.push(finishResult(answer));
