@@ -3,6 +3,7 @@ import { isLowerBoundCheap } from "../../src/bounds/cheap.js";
 import { enclose, randomPolytope } from "../../src/index.js";
 import { toNormalForm } from "../../src/sets/read-set.js";
 import { ball, expectProven, stored } from "../support/sets.js";
+import { withoutCutoff } from "../support/clock.js";
 
 describe("the search for a lower bound", () => {
   test.each([
@@ -36,6 +37,8 @@ test("best keeps to the solver newton", async () => {
       },
     ],
   };
-  const result = await enclose(set, { method: "best", solver: "newton", timeLimit: 0.5 });
+  const result = await withoutCutoff(() =>
+    enclose(set, { method: "best", solver: "newton", timeLimit: 0.5 }),
+  );
   expect(result.solver).not.toBe("csdp");
 });

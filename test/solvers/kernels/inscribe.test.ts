@@ -29,6 +29,7 @@ import {
   simplexRadius,
   unlimited,
 } from "./geometry.js";
+import { withoutCutoff } from "../../support/clock.js";
 
 const tolerance = 1e-9;
 
@@ -100,7 +101,7 @@ describe("inscribePolytope", () => {
 
   test.each([30, 900])("still gives both bounds when there is no time, M = %i", async (M) => {
     const { S } = rounded(randomPolytope(10, M));
-    expect((await inscribed(S, expired())).converged).toBe(false);
+    expect((await withoutCutoff(() => inscribed(S, expired()))).converged).toBe(false);
   });
 
   test.each([20, 900])("ends when the tolerance is out of reach, M = %i", async (M) => {

@@ -24,6 +24,7 @@ import {
   simplexRadius,
   unlimited,
 } from "./geometry.js";
+import { withoutCutoff } from "../../support/clock.js";
 
 const tolerance = 1e-9;
 
@@ -98,7 +99,9 @@ describe("enclosePoints", () => {
   });
 
   test("still contains every point when there is no time", async () => {
-    expect((await enclosed(gaussian(3000, 12), expired())).converged).toBe(false);
+    expect((await withoutCutoff(() => enclosed(gaussian(3000, 12), expired()))).converged).toBe(
+      false,
+    );
   });
 
   test("ends when the tolerance is out of reach", async () => {

@@ -44,6 +44,7 @@ import {
   simplexRadius,
   unlimited,
 } from "./geometry.js";
+import { withoutCutoff } from "../../support/clock.js";
 
 const tolerance = 1e-9;
 
@@ -199,7 +200,9 @@ describe("encloseVertices", () => {
     ["memory", { memoryBytes: 1000 }, () => unlimited],
   ])("keeps its lower bound when it runs out of %s", async (_, options, context) => {
     const { S } = rounded(unitCube(options.memoryBytes ? 8 : 40));
-    const result = await encloseVertices({ S, tolerance, ...options }, context());
+    const result = await withoutCutoff(() =>
+      encloseVertices({ S, tolerance, ...options }, context()),
+    );
     expect(result).toMatchObject({ complete: false });
     expectInside(S, result.points);
     expectProvenBound(result, result.points);
@@ -243,7 +246,7 @@ describe("boundFromVertices", () => {
 
   test("spans the space when there is no time", async () => {
     const { S } = rounded(randomPolytope(12, 30));
-    const bound = await boundFromVertices({ S, tolerance }, expired());
+    const bound = await withoutCutoff(() => boundFromVertices({ S, tolerance }, expired()));
     expectInside(S, bound.points);
     expectProvenBound(bound, bound.points);
   });

@@ -20,6 +20,7 @@ import {
   tiny,
   traces,
 } from "./problems.js";
+import { withoutCutoff } from "../../support/clock.js";
 
 const solvers = [
   ["CSDP", { solver: "csdp" }],
@@ -134,7 +135,9 @@ describe.each(solvers)("%s", (_, options) => {
 
   test("gives an iterate when no time is left", async () => {
     await solve(tiny());
-    const solution = await solveSdp(cycleTheta(5), { ...options, timeLimit: 1e-9 });
+    const solution = await withoutCutoff(() =>
+      solveSdp(cycleTheta(5), { ...options, timeLimit: 1e-9 }),
+    );
     expect(solution.status).toBe("stopped");
     expect(solution.y).toHaveLength(6);
   });
