@@ -1,7 +1,7 @@
 // From a checked set to a result: prepare, run the method, undo the preparation and check the answer.
 
 import { buildWitness } from "../certificate/witness.js";
-import { type Context, secondsLeft, throwIfAborted, whyOutOfTime } from "../core/context.js";
+import { type Context, secondsLeft, whyOutOfTime } from "../core/context.js";
 import type { PackedEllipsoid } from "../ellipsoid/packed.js";
 import type { RoundedEllipsoid } from "../ellipsoid/to-doubles.js";
 import { zeros } from "../linalg/matrix.js";
@@ -18,14 +18,6 @@ import { provenLowerBound } from "../verify/lower-bound/lower-bound.js";
 
 /** Above this, `shape` is noticeably larger than the ellipsoid that the other fields describe. */
 const NOTABLE_SHAPE_EXCESS = 1e-4;
-
-export async function solveSet(job: Job, context: Context): Promise<Result<PackedEllipsoid>> {
-  const start = performance.now();
-  throwIfAborted(context);
-  const result = await solvePrepared(job, await prepareJob(job, context), context);
-  result.seconds = (performance.now() - start) / 1000;
-  return result;
-}
 
 /** The search for redundant rows pays only for the methods that multiply rows. */
 export function prepareJob({ set, plan }: Job, context: Context): Promise<Problem> {
